@@ -1,0 +1,1 @@
+//! mzML, mzXML, MGF, MS-Numpress and compact text, in both directions.

@@ -1,0 +1,26 @@
+//! The Aird data model, byte layout and codecs. Nothing here touches a file.
+
+mod byte_source;
+mod chromatogram;
+mod description;
+mod error;
+mod float;
+mod precision;
+mod spectrum;
+mod tolerance;
+
+pub use byte_source::ByteSource;
+pub use chromatogram::{Chromatogram, ChromatogramMeta};
+pub use description::Description;
+pub use error::{Error, ErrorKind, Result};
+pub use float::{narrow, widen};
+pub use precision::Precision;
+pub use spectrum::{Array, Polarity, Precursor, Representation, Spectrum, SpectrumMeta, Window};
+pub use tolerance::Tolerance;
+
+/// The most points that one spectrum or chromatogram may hold.
+pub const MAX_POINTS: usize = 1 << 24;
+/// The most per-point arrays beside m/z and intensity in one spectrum.
+pub const MAX_ARRAYS: usize = 64;
+/// The most bytes of source markup, arrays aside, for one record or for the run's header.
+pub const MAX_MARKUP_BYTES: usize = 1 << 26;

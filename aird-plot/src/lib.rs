@@ -1,0 +1,1 @@
+//! Spectra and traces drawn as SVG and PNG.

@@ -1,0 +1,1 @@
+//! Memory-mapped reader of Aird files: spectra, slices and XICs.

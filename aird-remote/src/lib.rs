@@ -1,0 +1,1 @@
+//! Range reads from HTTP servers and object stores.

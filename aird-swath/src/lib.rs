@@ -1,0 +1,1 @@
+//! Assay libraries, chromatogram extraction and scoring by OpenSWATH's rules.

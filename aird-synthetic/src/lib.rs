@@ -1,0 +1,1 @@
+//! Seeded synthetic DIA runs for tests and benchmarks.

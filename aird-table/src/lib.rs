@@ -1,0 +1,1 @@
+//! Delimited tables as spreadsheets and editors save them.

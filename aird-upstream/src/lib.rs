@@ -1,0 +1,1 @@
+//! Reader and writer of the Aird files of AirdPro and Aird-SDK.

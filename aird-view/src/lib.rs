@@ -1,0 +1,1 @@
+//! A browser viewer for Aird runs.

@@ -1,0 +1,5 @@
+//! Streaming, parallel writer of Aird files.
+
+mod output;
+
+pub use output::Output;

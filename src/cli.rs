@@ -1,0 +1,112 @@
+//! The command line, in the library so that the Python package can offer it too.
+
+mod chromatogram;
+mod convert;
+#[cfg(feature = "swath")]
+mod extract;
+mod info;
+#[cfg(feature = "swath")]
+mod score;
+mod spectrum;
+mod synthesize;
+mod verify;
+#[cfg(feature = "view")]
+mod view;
+mod xic;
+
+use std::{
+    ffi::OsString,
+    io::{self, Write},
+};
+
+use aird_format::{ErrorKind, Result};
+use clap::{CommandFactory, Parser, Subcommand};
+
+/// Small, fast, exact storage for mass-spectrometry runs
+#[derive(Parser)]
+#[command(name = "aird", bin_name = "aird", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Convert(convert::Args),
+    Info(info::Args),
+    Spectrum(spectrum::Args),
+    Xic(xic::Args),
+    Chromatogram(chromatogram::Args),
+    #[cfg(feature = "swath")]
+    Extract(extract::Args),
+    #[cfg(feature = "swath")]
+    Score(score::Args),
+    Verify(verify::Args),
+    #[cfg(feature = "view")]
+    View(view::Args),
+    Synthesize(synthesize::Args),
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  aird completions bash > ~/.local/share/bash-completion/completions/aird"
+    )]
+    Completions {
+        /// The shell to write for
+        shell: clap_complete::Shell,
+    },
+}
+
+/// Runs the command that `arguments` spell, program name first, and returns its exit status.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let command = match Cli::try_parse_from(arguments) {
+        Ok(cli) => cli.command,
+        Err(usage) => {
+            let _ = usage.print();
+            return if usage.use_stderr() { 2 } else { 0 };
+        }
+    };
+    match run(command) {
+        Ok(()) => 0,
+        Err(error) if error.kind() == ErrorKind::Io(io::ErrorKind::BrokenPipe) => 0,
+        Err(error) => {
+            let _ = writeln!(io::stderr(), "error: {error}");
+            1
+        }
+    }
+}
+
+fn run(command: Command) -> Result<()> {
+    match command {
+        // The viewer has its own temporary files to remove.
+        #[cfg(feature = "view")]
+        Command::View(_) => {}
+        _ => discard_outputs_on_interrupt(),
+    }
+    match command {
+        Command::Convert(args) => convert::run(args),
+        Command::Info(args) => info::run(args),
+        Command::Spectrum(args) => spectrum::run(args),
+        Command::Xic(args) => xic::run(args),
+        Command::Chromatogram(args) => chromatogram::run(args),
+        #[cfg(feature = "swath")]
+        Command::Extract(args) => extract::run(args),
+        #[cfg(feature = "swath")]
+        Command::Score(args) => score::run(args),
+        Command::Verify(args) => verify::run(args),
+        #[cfg(feature = "view")]
+        Command::View(args) => view::run(args),
+        Command::Synthesize(args) => synthesize::run(args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "aird", &mut script);
+            Ok(io::stdout().write_all(&script)?)
+        }
+    }
+}
+
+fn discard_outputs_on_interrupt() {
+    // Without a handler the next output in that folder removes what is left.
+    let _ = ctrlc::set_handler(|| {
+        aird_writer::Output::discard_unfinished();
+        std::process::exit(130);
+    });
+}

@@ -1,0 +1,8 @@
+use aird_format::{Error, Result};
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_: Args) -> Result<()> {
+    Err(Error::unsupported("`aird info` is not written yet"))
+}

@@ -1,0 +1,1 @@
+//! Conversion between Aird and the exchange formats.

@@ -1,0 +1,37 @@
+"""Fixtures for the tests that judge the `aird` command with other people's tools."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+@pytest.fixture(scope="session")
+def aird_binary():
+    return Path(os.environ.get("AIRD_BINARY", ROOT / "target" / "debug" / "aird"))
+
+
+@pytest.fixture(scope="session")
+def aird(aird_binary):
+    """Runs the command, asserts its exit status, and returns the finished process."""
+
+    def run(*arguments, status=0, **options):
+        options.setdefault("text", True)
+        command = [aird_binary, *map(str, arguments)]
+        done = subprocess.run(command, capture_output=True, check=False, **options)
+        assert done.returncode == status, done.stderr
+        return done
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """The folder of public data, which is not part of the project."""
+    folder = Path(os.environ.get("AIRD_DATA", ROOT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        pytest.skip(f"no public data at {folder}")
+    return folder
