@@ -1,0 +1,103 @@
+//! Finds where a table starts and how its cells are separated.
+
+use aird_format::{Error, Result};
+
+use crate::{Column, column::key, number, records::Records};
+
+/// In order of preference: a comma may be a decimal mark, and a space part of a name.
+const SEPARATORS: [u8; 5] = [b'\t', b';', b',', b'|', b' '];
+/// Without names, `399,5 425` is two numbers with a space between them.
+const BARE_SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b' ', b','];
+const MAX_LINES_ABOVE: usize = 100;
+
+pub(crate) struct Layout {
+    pub separator: u8,
+    /// Empty for a bare list of numbers.
+    pub header: Vec<String>,
+    /// Each wanted column's position in a row.
+    pub positions: Vec<Option<usize>>,
+    pub lines_before_data: usize,
+}
+
+impl Layout {
+    /// Takes as the header the line that names the most of `columns`.
+    pub fn with_header(start: &str, columns: &[Column]) -> Result<Self> {
+        let mut best: Option<(usize, usize, u8, Vec<String>)> = None;
+        for (index, line) in start.lines().take(MAX_LINES_ABOVE).enumerate() {
+            for separator in SEPARATORS {
+                let header = Records::split(line, separator);
+                let keys: Vec<String> = header.iter().map(|name| key(name)).collect();
+                // A title may hold a name among its words, so there most words must be names.
+                let named = columns.iter().filter(|c| c.position(&keys).is_some());
+                let named = named.count();
+                let is_prose = separator == b' ' && 2 * named <= header.len();
+                if !is_prose && named > best.as_ref().map_or(0, |best| best.0) {
+                    best = Some((named, index, separator, header));
+                }
+            }
+        }
+        let Some((_, index, separator, header)) = best else {
+            let first = columns.iter().find(|column| column.required);
+            return Err(match first {
+                Some(column) if !start.trim().is_empty() => column.missing(),
+                _ => Error::corrupt("holds no table"),
+            });
+        };
+        let positions = columns.iter().map(|column| column.find(&header));
+        let positions = positions.collect::<Result<_>>();
+        Ok(Self {
+            separator,
+            positions: positions.map_err(|error| error.at(format_args!("row {}", index + 1)))?,
+            header,
+            lines_before_data: index + 1,
+        })
+    }
+
+    /// A list whose rows are just the required `columns`, in order, below any lines of text.
+    pub fn bare(start: &str, columns: &[Column]) -> Option<Self> {
+        let width = columns.iter().filter(|column| column.required).count();
+        let lines: Vec<&str> = start.lines().take(MAX_LINES_ABOVE).collect();
+        let cells = |line: usize, separator: u8| {
+            let mut cells = Records::split(lines[line], separator);
+            while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+            cells
+        };
+        let is_number = |cell: &String| ['.', ','].iter().any(|&m| number::parse(cell, m).is_ok());
+        let (mut first, separator) = (0..lines.len()).find_map(|line| {
+            let fits = |&separator: &u8| {
+                let cells = cells(line, separator);
+                cells.len() == width && cells.iter().all(is_number)
+            };
+            Some((line, BARE_SEPARATORS.into_iter().find(fits)?))
+        })?;
+        // Under `mass,charge`, the row `500,2` is not one number.
+        let commas = |line: usize| lines[line].matches(',').count();
+        if width == 1
+            && first > 0
+            && commas(first) > 0
+            && commas(first - 1) > 0
+            && lines[first - 1].contains(char::is_alphabetic)
+        {
+            return None;
+        }
+        // A mistyped first row must be reported, not taken for a title.
+        let is_data = |line: usize| {
+            let text = lines[line].trim_start_matches([' ', '"']);
+            text.starts_with(|c: char| c.is_ascii_digit())
+                || separator != b' ' && cells(line, separator).iter().any(is_number)
+        };
+        while first > 0 && is_data(first - 1) {
+            first -= 1;
+        }
+        let mut next = 0..;
+        Some(Self {
+            separator,
+            header: Vec::new(),
+            positions: columns
+                .iter()
+                .map(|column| column.required.then(|| next.next()).flatten())
+                .collect(),
+            lines_before_data: first,
+        })
+    }
+}
