@@ -1,1 +1,24 @@
 //! Reader and writer of the Aird files of AirdPro and Aird-SDK.
+//!
+//! Such a run is two files: `X.aird`, compressed segments with nothing between them, and
+//! `X.json`, which says where they lie. Nothing here touches a file.
+
+mod codec;
+mod index;
+mod reader;
+mod scheme;
+mod stack;
+mod writer;
+
+pub use codec::IntegerCodec;
+pub use reader::Reader;
+pub use writer::{Layout, Source, WriteOptions, Written, write};
+
+/// The most bytes that an index may have, on disk or inflated.
+pub const MAX_INDEX_BYTES: usize = 1 << 28;
+/// The most spectra or chromatograms in one run.
+const MAX_RECORDS: usize = 1 << 21;
+/// The most points in one stack of spectra.
+const MAX_STACK_POINTS: usize = 1 << 26;
+/// A key of our own among the index's `features`; upstream leaves that unit unsaid.
+const TIME_UNIT_FEATURE: &str = "chromatogramTimeUnit";
