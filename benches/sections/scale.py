@@ -1,0 +1,136 @@
+"""Longer runs, more windows, larger spectra, and offsets past 4 GiB."""
+
+import os
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from harness import STANDARD, Bench, Page, Results, duration, fastest, megabytes, times
+
+from .speed import XIC_MZ
+
+TITLE = "Scale"
+ORDER = 30
+
+GIB = 2**30
+BASE, LONG, WIDE = "Standard", "Ten times as long", "200 windows"
+SHAPES = {
+    BASE: STANDARD,
+    LONG: replace(STANDARD, cycles=10_000),
+    # Over 256 cycles, so that every window fills a whole stack at the same time.
+    WIDE: replace(STANDARD, windows=200, cycles=300),
+    "500,000 points a spectrum": replace(STANDARD, windows=4, cycles=16, points=500_000),
+    "53-bit m/z": replace(STANDARD, single_precision_mz=False),
+}
+LOOKUPS = {
+    "open_and_first_spectrum": "Open and first spectrum",
+    "random_spectrum": "Random spectrum",
+}
+SAME_COST = 2.0
+
+
+def last_indexed_offset(mzml: Path) -> int:
+    """Checks that the index leads to the last spectrum, and returns that offset."""
+    with mzml.open("rb") as file:
+        file.seek(-4096, os.SEEK_END)
+        spectra = file.read().partition(b'<index name="chromatogram"')[0]
+        native_id, offset = re.findall(rb'<offset idRef="([^"]*)">(\d+)<', spectra)[-1]
+        file.seek(int(offset))
+        tag = file.read(512).partition(b">")[0]
+    if not tag.startswith(b"<spectrum ") or b'id="%s"' % native_id not in tag:
+        raise RuntimeError(f"the index of {mzml} is wrong at offset {int(offset)}")
+    return int(offset)
+
+
+def measure_shape(bench: Bench, name: str) -> Results:
+    mzml, aird = bench.mzml(SHAPES[name]), bench.scratch / "scale.aird"
+    size = mzml.stat().st_size
+    # The first try may have to bring the source into the page cache.
+    converted = fastest(min(bench.repeats, 2), lambda: bench.convert(mzml, aird))
+    result = {
+        "source_bytes": size,
+        "bytes": aird.stat().st_size,
+        "points": bench.info(aird)["points"],
+        "seconds": converted.seconds,
+        "peak_bytes": converted.peak_bytes,
+        "reads": bench.time("look-up", "aird", aird, *XIC_MZ)["seconds"],
+    }
+    if name == LONG:
+        back = bench.scratch / "scale.mzML"
+        exported = bench.convert(aird, back, "--arrays=plain")
+        result["export"] = {"offset": last_indexed_offset(back), "peak_bytes": exported.peak_bytes}
+        back.unlink()
+    aird.unlink()
+    return result
+
+
+def measure(bench: Bench) -> Results:
+    runs = {name: measure_shape(bench, name) for name in SHAPES}
+    large = bench.scratch / "large.aird"
+    size = 2**24 if bench.quick else 4 * GIB + GIB // 4
+    offsets = bench.time("large-file", large, size, threads=bench.threads)
+    large.unlink()
+    return {"runs": runs, "large_file": offsets}
+
+
+def per_point(run: Results) -> float:
+    return float(run["seconds"] / run["points"])
+
+
+def render_targets(results: Results, page: Page) -> None:
+    runs = results["runs"]
+    for name in [LONG, WIDE]:
+        growth = per_point(runs[name]) / per_point(runs[BASE]) - 1
+        page.target(
+            f"{name}: conversion time a point", "at most +20%", f"{growth:+.0%}", growth <= 0.2
+        )
+        for key, job in LOOKUPS.items():
+            ratio = runs[name]["reads"][key] / runs[BASE]["reads"][key]
+            wanted = f"about the same: within {times(SAME_COST)}"
+            page.target(f"{name}: {job.lower()}", wanted, times(ratio), ratio <= SAME_COST)
+    export = runs[LONG]["export"]
+    for job, peak in [
+        ("Peak memory of any conversion", max(run["peak_bytes"] for run in runs.values())),
+        ("Peak memory of the long run's export", export["peak_bytes"]),
+    ]:
+        page.target(job, "under 1 GiB", f"{peak / GIB:.2f} GiB", peak < GIB)
+    for job, size in [
+        ("Spectra and XICs read back from a large Aird file", results["large_file"]["bytes"]),
+        ("An exported mzML's index finds its last spectrum", export["offset"]),
+    ]:
+        page.target(job, "right past 4 GiB", f"right at {size / GIB:.2f} GiB", size > 4 * GIB)
+
+
+def render(results: Results, page: Page) -> None:
+    render_targets(results, page)
+    page.table(
+        [
+            "Synthetic run",
+            "mzML",
+            "Aird",
+            "Conversion",
+            "A point",
+            "Peak memory",
+            *LOOKUPS.values(),
+            "XIC",
+        ],
+        [
+            [
+                name,
+                megabytes(run["source_bytes"]),
+                megabytes(run["bytes"]),
+                duration(run["seconds"]),
+                duration(per_point(run)),
+                megabytes(run["peak_bytes"]),
+                *(duration(run["reads"][key]) for key in [*LOOKUPS, "xic"]),
+            ]
+            for name, run in results["runs"].items()
+        ],
+    )
+    page.text("""
+        The standard run is the one under [Speed](#speed). Its m/z values are 32-bit floats widened
+        to 64 bits, as in many Orbitrap files; the last row has the same ions with every bit used.
+        The 200-window run has 300 cycles, and the run of large spectra has 80 spectra. Each
+        conversion is the faster of two. The large Aird file is written through the library from
+        random values, which do not compress.
+    """)

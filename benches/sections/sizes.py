@@ -1,0 +1,124 @@
+"""The whole file's size on real runs, in three modes."""
+
+from harness import Bench, Page, Results, geometric_mean
+
+from ._peer_sizes import WRITERS, peer_size
+from ._runs import real_runs
+
+TITLE = "Size"
+ORDER = 10
+
+MODES = {
+    "lossless": ["--lossless"],
+    "default": [],
+    "lossy": ["--mz-error=1e-4", "--intensity-error=1e-2"],
+}
+
+
+def measure(bench: Bench) -> Results:
+    results = {}
+    for run in real_runs(bench):
+        files = {mode: bench.converted(run.path, *flags) for mode, flags in MODES.items()}
+        results[run.name] = {
+            "source": run.path.stat().st_size,
+            **{mode: path.stat().st_size for mode, path in files.items()},
+            "best_lossless": run.best_lossless,
+            "mspack_lossy": run.mspack_lossy,
+            **{peer: peer_size(bench, run.path, peer) for peer in WRITERS},
+        }
+    return results
+
+
+def ratios(results: Results, ours: str, theirs: str) -> dict[str, float]:
+    return {name: run[ours] / run[theirs] for name, run in results.items() if run[theirs]}
+
+
+def mean(results: Results, ours: str, theirs: str) -> float:
+    return geometric_mean(ratios(results, ours, theirs).values())
+
+
+def kilobytes(size: int | None) -> str:
+    return "-" if size is None else f"{size / 1e3:,.0f}"
+
+
+def render_targets(results: Results, page: Page) -> None:
+    count = len(results)
+    wins = sum(ratio < 1 for ratio in ratios(results, "lossless", "best_lossless").values())
+    wanted = f"on at least {count - 1} of {count} runs"
+    page.target("Lossless below the best peer", wanted, f"on {wins}", wins >= count - 1)
+    for job, ours, theirs, most in [
+        ("Lossless over the best peer", "lossless", "best_lossless", 0.90),
+        ("Lossy over lossy mspack", "lossy", "mspack_lossy", 0.85),
+    ]:
+        result = mean(results, ours, theirs)
+        page.target(job, f"geometric mean at most {most:.2f}", f"{result:.3f}", result <= most)
+    default = ratios(results, "default", "lossless").values()
+    span = f"{min(default):.3f} to {max(default):.3f}"
+    page.target("Default over lossless", "at most 1.01 on every run", span, max(default) <= 1.01)
+
+
+def render_against_best(results: Results, page: Page) -> None:
+    def versus(run: Results, ours: str, theirs: str) -> list[str]:
+        ratio = f"{run[ours] / run[theirs]:.2f}" if run[theirs] else "-"
+        lost = run[theirs] and run[ours] >= run[theirs]
+        return [kilobytes(run[ours]), kilobytes(run[theirs]), ratio + (" **loss**" if lost else "")]
+
+    page.text("""
+        Sizes are in kilobytes, and count the whole file with its metadata. The best lossless peer
+        is the smallest of mspack (bsc back end), Ionic, MassComp, mzPeak and MSCompress for that
+        run. Lossy means `--mz-error 1e-4 --intensity-error 1e-2`, and mspack has the same bounds.
+        Those peers' sizes were measured in December 2026 and come with the data; a dash marks a
+        run that a peer failed on.
+    """)
+    page.table(
+        [
+            "Run",
+            "Aird default",
+            "Aird lossless",
+            "Best peer",
+            "Ratio",
+            "Aird lossy",
+            "mspack",
+            "Ratio",
+        ],
+        [
+            [
+                f"`{name}`",
+                kilobytes(run["default"]),
+                *versus(run, "lossless", "best_lossless"),
+                *versus(run, "lossy", "mspack_lossy"),
+            ]
+            for name, run in results.items()
+        ],
+    )
+
+
+def render(results: Results, page: Page) -> None:
+    render_targets(results, page)
+    render_against_best(results, page)
+    page.text("""
+        ### Common formats
+
+        The zlib and Numpress columns come from `msconvert --zlib`, which writes 64-bit m/z and
+        32-bit intensities; Numpress (linear and slof) is lossy. mzMLb is that zlib file through
+        `psims` with gzip, and xz is the source at level 9.
+    """)
+    page.table(
+        ["Run", "Source", *WRITERS, "Aird lossless"],
+        [
+            [f"`{name}`", *(kilobytes(run[column]) for column in ["source", *WRITERS, "lossless"])]
+            for name, run in results.items()
+        ],
+    )
+    names = {
+        **{peer: peer for peer in WRITERS},
+        "best_lossless": "best lossless peer",
+        "mspack_lossy": "mspack, lossy",
+        **{mode: f"Aird, {mode}" for mode in MODES},
+    }
+    complete = {name: run for name, run in results.items() if all(run.values())}
+    if complete:
+        shares = {label: mean(complete, column, "source") for column, label in names.items()}
+        title = f"Share of the source's size (geometric mean of {len(complete)} runs)"
+        ordered = dict(sorted(shares.items(), key=lambda item: -item[1]))
+        page.bars("sizes", "File size by format", {title: ordered}, lambda share: f"{share:.1%}")

@@ -1,0 +1,201 @@
+"""Conversion and reading on the standard synthetic run."""
+
+import math
+import re
+import sys
+from importlib.metadata import version
+from pathlib import Path
+
+from harness import (
+    ROOT,
+    STANDARD,
+    Bench,
+    Finished,
+    Page,
+    Results,
+    duration,
+    fastest,
+    megabytes,
+    run,
+    times,
+)
+
+TITLE = "Speed"
+ORDER = 20
+
+# Further apart than Ionic's m/z windows, so that no XIC finds its data in a cache.
+XIC_MZ = [round(nominal * 1.0005, 4) for nominal in range(420, 1000, 50)]
+ONE_LAYER = "Aird, `--layers 1`"
+LAZY = "mzdata, lazy"
+READS = {
+    "open_and_first_spectrum": "Open and read the first spectrum",
+    "random_spectrum": "A random spectrum",
+    "every_spectrum": "Every spectrum in order",
+    "xic": "One XIC",
+    "open_and_xic": "Open and draw one XIC",
+}
+
+
+def cost(finished: Finished, output: Path, seconds: float | None = None) -> Results:
+    return {
+        "seconds": finished.seconds if seconds is None else seconds,
+        "peak_bytes": finished.peak_bytes,
+        "bytes": output.stat().st_size,
+    }
+
+
+def time_aird(bench: Bench, source: Path, output: Path, *flags: str) -> Results:
+    return cost(fastest(bench.repeats, lambda: bench.convert(source, output, *flags)), output)
+
+
+def time_peer(bench: Bench, repeats: int, output: Path, *command: object) -> Results:
+    """The peer's last line of output is its own time."""
+
+    def once() -> Results:
+        output.unlink(missing_ok=True)
+        finished = run(*command, env={"RAYON_NUM_THREADS": str(bench.threads)})
+        return cost(finished, output, float(finished.stdout.split()[-1]))
+
+    return min((once() for _ in range(repeats)), key=lambda result: result["seconds"])
+
+
+def time_mscompress(bench: Bench, job: str, source: Path, output: Path) -> Results:
+    command = [sys.executable, "-m", "sections._mscompress", job, source, output, bench.threads]
+    return time_peer(bench, bench.repeats, output, *command)
+
+
+def check_agreement(reads: Results) -> None:
+    """A reader that is fast because it is wrong must not reach the page."""
+    for name, read in reads.items():
+        for job, total in read["totals"].items():
+            expected = reads["mzdata"]["totals"][job]
+            # Rounding to six decimals can move a point across the edge of an XIC.
+            tolerance = 1e-2 if "xic" in job else 1e-9
+            if not math.isclose(total, expected, rel_tol=tolerance):
+                raise RuntimeError(f"{job}: {name} sums to {total}, and mzdata to {expected}")
+
+
+def crate_version(name: str) -> str:
+    lock = (ROOT / "benches" / "Cargo.lock").read_text(encoding="utf-8")
+    return str(re.findall(rf'name = "{name}"\nversion = "(.*)"', lock)[0])
+
+
+def measure(bench: Bench) -> Results:
+    mzml = bench.mzml()
+    aird, other, flat, msz, ion, back = (
+        bench.scratch / f"speed{end}"
+        for end in [".aird", "-other.aird", "-flat.aird", ".msz", ".ion", ".mzML"]
+    )
+    floor = bench.time("floor", mzml, threads=bench.threads)["seconds"]
+    convert = {
+        "Aird": time_aird(bench, mzml, aird),
+        "Aird, `--lossless`": time_aird(bench, mzml, other, "--lossless"),
+        "Aird, `--codec zstd`": time_aird(bench, mzml, other, "--codec=zstd"),
+        ONE_LAYER: time_aird(bench, mzml, flat, "--layers=1"),
+        "MSCompress": time_mscompress(bench, "compress", mzml, msz),
+        "Ionic": time_peer(bench, 1, ion, bench.timer, "convert-ionic", mzml, ion),
+    }
+    restore = {
+        "Aird": time_aird(bench, aird, back, "--arrays=zlib"),
+        "MSCompress": time_mscompress(bench, "decompress", msz, back),
+    }
+    readers = {
+        "Aird": ("aird", aird),
+        ONE_LAYER: ("aird", flat),
+        "mzdata": ("mzdata", mzml),
+        LAZY: ("mzdata-lazy", mzml),
+        "Ionic": ("ionic", ion),
+    }
+    reads = {name: bench.time("read", *reader, *XIC_MZ) for name, reader in readers.items()}
+    check_agreement(reads)
+    info = bench.info(aird)
+    for path in [aird, other, flat, msz, ion, back]:
+        path.unlink()
+    return {
+        "flags": bench.sized(STANDARD).flags(),
+        "bytes": mzml.stat().st_size,
+        "spectra": info["spectra"],
+        "points": info["points"],
+        "versions": {
+            "MSCompress": version("mscompress"),
+            "mzdata": crate_version("mzdata"),
+            "Ionic": crate_version("ionic-rs"),
+        },
+        "floor": floor,
+        "convert": convert,
+        "restore": restore,
+        "reads": {name: read["seconds"] for name, read in reads.items()},
+    }
+
+
+def render_targets(results: Results, page: Page) -> None:
+    for job, key in [("mzML to Aird", "convert"), ("Aird to zlib mzML", "restore")]:
+        ours, theirs = (results[key][name]["seconds"] for name in ["Aird", "MSCompress"])
+        page.speed_target(job, "MSCompress", 1.5, ours, theirs)
+    reads = results["reads"]
+    for key, note, ours, peer, factor in [
+        ("open_and_first_spectrum", "", "Aird", "mzdata", 10),
+        ("random_spectrum", "", "Aird", "mzdata", 0.5),
+        ("random_spectrum", " with `--layers 1`", ONE_LAYER, "mzdata", 5),
+        ("every_spectrum", "", "Aird", "mzdata", 5),
+        ("xic", " against a scan", "Aird", "mzdata", 1000),
+        ("xic", " against an m/z index", "Aird", "Ionic", 5),
+    ]:
+        page.speed_target(READS[key] + note, peer, factor, reads[ours][key], reads[peer][key])
+
+
+def render(results: Results, page: Page) -> None:
+    render_targets(results, page)
+    reads, floor = results["reads"], results["floor"]
+    peers = ", ".join(f"{name} {number}" for name, number in results["versions"].items())
+    page.text(f"""
+        The run is synthetic: {megabytes(results["bytes"])} of indexed zlib mzML, with
+        {results["spectra"]:,} spectra and {results["points"]:,} points, from
+        `aird synthesize -o run.mzML {" ".join(results["flags"])}`.
+        The peers are {peers}, with their default settings.
+    """)
+    directions = {"From mzML": results["convert"], "Back to zlib mzML": results["restore"]}
+    panels = {
+        **{job: {name: c["seconds"] for name, c in by.items()} for job, by in directions.items()},
+        **{job: {name: reads[name][key] for name in reads} for key, job in READS.items()},
+    }
+    shown = {"Aird", "MSCompress", "mzdata", "Ionic"}
+    page.bars(
+        "speed",
+        "The time of each job; shorter is faster",
+        {job: {name: by[name] for name in by if name in shown} for job, by in panels.items()},
+    )
+    page.text("### Converting")
+    page.table(
+        ["Direction", "Program", "Time", "MB of mzML a second", "Output", "Peak memory"],
+        [
+            [
+                direction,
+                name,
+                duration(c["seconds"]),
+                f"{results['bytes'] / 1e6 / c['seconds']:,.0f}",
+                megabytes(c["bytes"]),
+                megabytes(c["peak_bytes"]),
+            ]
+            for direction, costs in directions.items()
+            for name, c in costs.items()
+        ],
+    )
+    page.text(f"""
+        Merely decoding the source's base64 and inflating it, from memory and on the same threads,
+        takes **{duration(floor)}**. That is conversion's floor, and Aird takes
+        {times(results["convert"]["Aird"]["seconds"] / floor)} as long. The peers' times leave out
+        starting the process and syncing the output; Ionic is timed once.
+
+        ### Reading
+    """)
+    page.table(
+        ["Job", *reads],
+        [[job, *(duration(read[key]) for read in reads.values())] for key, job in READS.items()],
+    )
+    page.text("""
+        Every read is on one thread and decodes both arrays, and the harness checks that all readers
+        return the same intensities. An XIC spans every MS1 spectrum at ±10 ppm, each time at an m/z
+        that no earlier query has decoded. `mzdata` reads the indexed mzML, and has to scan it for
+        an XIC; its lazy mode decodes only the spectra that are asked for.
+    """)
