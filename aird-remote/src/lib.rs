@@ -1,1 +1,26 @@
 //! Range reads from HTTP servers and object stores.
+//!
+//! [`RemoteFile`] is a blocking [`ByteSource`](aird_format::ByteSource) over an `http://`,
+//! `https://` or `s3://` URL. It may be used from any thread, and in a forked child.
+//!
+//! ```no_run
+//! use aird_format::ByteSource;
+//!
+//! let file = aird_remote::RemoteFile::open("s3://study/run.aird")?;
+//! let magic = file.read(0..8)?;
+//! # Ok::<(), aird_format::Error>(())
+//! ```
+
+mod cache;
+mod fault;
+mod fetch;
+mod file;
+mod location;
+mod process;
+mod ranges;
+mod store;
+mod stream;
+mod transport;
+
+pub use file::RemoteFile;
+pub use location::{is_url, redact};

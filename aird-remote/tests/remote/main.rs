@@ -1,0 +1,5 @@
+//! `RemoteFile` against a small server on loopback that misbehaves on demand.
+
+mod faults;
+mod reading;
+mod server;
