@@ -1,0 +1,14 @@
+//! mzML 1.0 and 1.1.
+
+pub(crate) mod compose;
+mod header;
+mod layout;
+mod meta;
+mod param;
+mod read;
+mod restore;
+mod terms;
+
+pub(crate) use header::Header;
+pub(crate) use read::read;
+pub(crate) use restore::restore;

@@ -1,0 +1,302 @@
+//! Markup for runs that did not come from mzML, made from the model.
+
+mod document;
+mod text;
+
+use aird_format::{
+    Array, Chromatogram, Polarity, Precursor, Representation, Spectrum, SpectrumMeta,
+};
+
+pub(crate) use document::frame;
+use text::{Text, Unit};
+
+use super::terms;
+use crate::{
+    array::{Compression, Encoding, ValueType},
+    markup::{self, Role},
+    xml::escape::escape,
+};
+
+const MZ: Unit = Some(("MS:1000040", "m/z"));
+const COUNTS: Unit = Some(("MS:1000131", "number of detector counts"));
+const SECOND: Unit = Some(("UO:0000010", "second"));
+const MINUTE: Unit = Some(("UO:0000031", "minute"));
+const MILLISECOND: Unit = Some(("UO:0000028", "millisecond"));
+const NANOMETER: Unit = Some(("UO:0000018", "nanometer"));
+const VOLT: Unit = Some(("UO:0000218", "volt"));
+const ELECTRONVOLT: Unit = Some(("UO:0000266", "electronvolt"));
+const INVERSE_MOBILITY: Unit = Some(("MS:1002814", "volt-second per square centimeter"));
+
+/// Whether the schema allows this as a spectrum's id: `key=value` pairs with single spaces between.
+pub(crate) fn is_native_id(id: &str) -> bool {
+    let is_pair = |word: &str| {
+        let inner = word
+            .char_indices()
+            .any(|(at, c)| c == '=' && at > 0 && at + 1 < word.len());
+        inner && !word.contains(|c: char| c.is_whitespace() || c.is_control())
+    };
+    id.split(' ').all(is_pair)
+}
+
+/// A spectrum under `id`. Where that is not its own, its own becomes the title.
+pub(crate) fn spectrum(spectrum: &Spectrum, index: usize, id: &str) -> Vec<u8> {
+    let meta = &spectrum.meta;
+    let mut text = Text::new(4);
+    text.open(
+        "spectrum",
+        format_args!(
+            " index=\"{index}\" id=\"{}\" defaultArrayLength=\"\x01\"",
+            escape(id)
+        ),
+    );
+    match meta.ms_level {
+        0 => text.flag(1000804, "electromagnetic radiation spectrum"),
+        1 => text.flag(1000579, "MS1 spectrum"),
+        _ => text.flag(1000580, "MSn spectrum"),
+    }
+    text.number(
+        1000511,
+        "ms level",
+        (meta.ms_level > 0).then_some(meta.ms_level.into()),
+        None,
+    );
+    polarity(&mut text, meta.polarity);
+    match meta.representation {
+        Some(Representation::Centroid) => text.flag(1000127, "centroid spectrum"),
+        Some(Representation::Profile) => text.flag(1000128, "profile spectrum"),
+        None => {}
+    }
+    if meta.ms_level > 0 {
+        text.number(1000504, "base peak m/z", meta.base_peak_mz, MZ);
+        text.number(
+            1000505,
+            "base peak intensity",
+            meta.base_peak_intensity,
+            COUNTS,
+        );
+        text.number(1000285, "total ion current", meta.tic, None);
+    }
+    text.number(
+        1001581,
+        "FAIMS compensation voltage",
+        meta.faims_voltage,
+        VOLT,
+    );
+    if meta.id != id && !meta.id.is_empty() {
+        text.term("MS:1000796", "spectrum title", &meta.id, None);
+    }
+    if let Some((lower, upper)) = meta.mobility_range {
+        text.user_number("ion mobility lower limit", lower);
+        text.user_number("ion mobility upper limit", upper);
+    }
+    scan(&mut text, meta);
+    if !meta.precursors.is_empty() {
+        text.open(
+            "precursorList",
+            format_args!(" count=\"{}\"", meta.precursors.len()),
+        );
+        meta.precursors
+            .iter()
+            .for_each(|each| precursor(&mut text, each));
+        text.close();
+    }
+    let x = match meta.ms_level {
+        0 => (terms::WAVELENGTH, "wavelength array", NANOMETER),
+        _ => (terms::MZ, "m/z array", MZ),
+    };
+    arrays(
+        &mut text,
+        x,
+        [&spectrum.mz, &spectrum.intensity],
+        &spectrum.arrays,
+    );
+    text.close();
+    text.into_bytes()
+}
+
+/// A chromatogram, whose times [`normalise_time`] has put in a unit that mzML names.
+pub(crate) fn chromatogram(chromatogram: &Chromatogram, index: usize, id: &str) -> Vec<u8> {
+    let meta = &chromatogram.meta;
+    let mut text = Text::new(4);
+    text.open(
+        "chromatogram",
+        format_args!(
+            " index=\"{index}\" id=\"{}\" defaultArrayLength=\"\x01\"",
+            escape(id)
+        ),
+    );
+    match (&meta.precursor, meta.product_mz, meta.id.as_str()) {
+        (Some(_), Some(_), _) => text.flag(1001473, "selected reaction monitoring chromatogram"),
+        (Some(_), ..) => text.flag(1000627, "selected ion current chromatogram"),
+        (.., "TIC") => text.flag(1000235, "total ion current chromatogram"),
+        (.., "BPC") => text.flag(1000628, "basepeak chromatogram"),
+        _ => text.flag(1000810, "ion current chromatogram"),
+    }
+    polarity(&mut text, meta.polarity);
+    meta.precursor
+        .iter()
+        .for_each(|each| precursor(&mut text, each));
+    if meta.product_mz.is_some() {
+        text.open("product", "");
+        text.open("isolationWindow", "");
+        text.number(1000827, "isolation window target m/z", meta.product_mz, MZ);
+        text.close();
+        text.close();
+    }
+    let unit = if meta.seconds_per_unit == 60.0 {
+        MINUTE
+    } else {
+        SECOND
+    };
+    let axes = [&chromatogram.time[..], &chromatogram.intensity];
+    arrays(
+        &mut text,
+        (terms::TIME, "time array", unit),
+        axes,
+        &chromatogram.arrays,
+    );
+    text.close();
+    text.into_bytes()
+}
+
+pub(crate) fn normalise_time(chromatogram: &mut Chromatogram) {
+    if ![1.0, 60.0].contains(&chromatogram.meta.seconds_per_unit) {
+        chromatogram.time = chromatogram.rt();
+        chromatogram.meta.seconds_per_unit = 1.0;
+    }
+}
+
+fn polarity(text: &mut Text, polarity: Option<Polarity>) {
+    match polarity {
+        Some(Polarity::Positive) => text.flag(1000130, "positive scan"),
+        Some(Polarity::Negative) => text.flag(1000129, "negative scan"),
+        None => {}
+    }
+}
+
+fn scan(text: &mut Text, meta: &SpectrumMeta) {
+    text.open("scanList", " count=\"1\"");
+    text.flag(1000795, "no combination");
+    text.open("scan", "");
+    text.number(1000016, "scan start time", meta.rt, SECOND);
+    // The model keeps no unit here. 1/K0 lies below 2.5; drift times of ions lie above.
+    match meta.mobility {
+        Some(2.5..) => text.number(
+            1002476,
+            "ion mobility drift time",
+            meta.mobility,
+            MILLISECOND,
+        ),
+        _ => text.number(
+            1002815,
+            "inverse reduced ion mobility",
+            meta.mobility,
+            INVERSE_MOBILITY,
+        ),
+    }
+    text.close();
+    text.close();
+}
+
+fn precursor(text: &mut Text, precursor: &Precursor) {
+    text.open("precursor", "");
+    if precursor.target_mz.or(precursor.lower_offset).is_some() {
+        text.open("isolationWindow", "");
+        text.number(
+            1000827,
+            "isolation window target m/z",
+            precursor.target_mz.or(precursor.selected_mz),
+            MZ,
+        );
+        text.number(
+            1000828,
+            "isolation window lower offset",
+            precursor.lower_offset,
+            MZ,
+        );
+        text.number(
+            1000829,
+            "isolation window upper offset",
+            precursor.upper_offset,
+            MZ,
+        );
+        text.close();
+    }
+    if precursor.selected_mz.is_some() || precursor.charge.is_some() {
+        text.open("selectedIonList", " count=\"1\"");
+        text.open("selectedIon", "");
+        text.number(1000744, "selected ion m/z", precursor.selected_mz, MZ);
+        text.number(
+            1000041,
+            "charge state",
+            precursor.charge.map(f64::from),
+            None,
+        );
+        text.number(1000042, "peak intensity", precursor.intensity, COUNTS);
+        text.close();
+        text.close();
+    }
+    text.open("activation", "");
+    if let Some(method) = &precursor.activation {
+        match terms::ACTIVATIONS
+            .iter()
+            .find(|known| known.1.eq_ignore_ascii_case(method))
+        {
+            Some((term, _, name)) => text.flag(*term, name),
+            None => text.term("MS:1000044", "dissociation method", method, None),
+        }
+    }
+    text.number(1000045, "collision energy", precursor.energy, ELECTRONVOLT);
+    text.close();
+    text.close();
+}
+
+fn arrays(
+    text: &mut Text,
+    (term, name, unit): (u32, &str, Unit),
+    [x, y]: [&[f64]; 2],
+    others: &[Array],
+) {
+    let others = || others.iter().filter(|array| !markup::is_positions(array));
+    text.open(
+        "binaryDataArrayList",
+        format_args!(" count=\"{}\"", 2 + others().count()),
+    );
+    array(text, Role::X, x, |text| {
+        text.term(&format!("MS:{term}"), name, "", unit)
+    });
+    array(text, Role::Y, y, |text| {
+        text.term("MS:1000515", "intensity array", "", COUNTS)
+    });
+    for other in others() {
+        let known = [MZ, COUNTS, SECOND, MILLISECOND, VOLT, INVERSE_MOBILITY]
+            .into_iter()
+            .flatten();
+        let unit = other
+            .unit
+            .as_deref()
+            .map(|unit| known.clone().find(|k| k.0 == unit).unwrap_or((unit, "")));
+        let unit = unit.filter(|unit| unit.0.starts_with("MS:") || unit.0.starts_with("UO:"));
+        let standard = other
+            .accession
+            .as_deref()
+            .filter(|it| it.starts_with("MS:") && *it != "MS:1000786");
+        array(text, Role::Other, &other.values, |text| match standard {
+            Some(accession) => text.term(accession, &other.name, "", unit),
+            None => text.term("MS:1000786", "non-standard data array", &other.name, unit),
+        });
+    }
+    text.close();
+}
+
+fn array(text: &mut Text, role: Role, values: &[f64], kind: impl FnOnce(&mut Text)) {
+    text.open("binaryDataArray", " encodedLength=\"\x01\"");
+    let encoding = Encoding::plain(ValueType::exact_for(values), Compression::Zlib);
+    terms::stating(encoding).for_each(|(term, name)| text.flag(term, name));
+    kind(text);
+    text.line(format_args!(
+        "<binary>\x01{}</binary>",
+        char::from(role as u8)
+    ));
+    text.close();
+}

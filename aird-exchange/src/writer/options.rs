@@ -1,0 +1,44 @@
+use crate::array::Compression;
+
+/// How arrays are encoded in mzML and mzXML.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Arrays {
+    /// Uncompressed.
+    Plain,
+    /// zlib, which every reader takes.
+    Zlib,
+    /// zstd, for mzML only.
+    Zstd,
+    /// MS-Numpress then zlib, for mzML only. It rounds m/z, times and intensities.
+    Numpress,
+}
+
+impl Arrays {
+    pub(crate) fn compression(self) -> Compression {
+        match self {
+            Self::Plain => Compression::None,
+            Self::Zlib | Self::Numpress => Compression::Zlib,
+            Self::Zstd => Compression::Zstd,
+        }
+    }
+}
+
+/// The choices of a [`Writer`](crate::Writer).
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct WriteOptions {
+    /// The arrays' encoding. `None` means the source's, or zlib where there is no markup.
+    pub arrays: Option<Arrays>,
+    /// Whether mzML and mzXML end with an index and a checksum, as they do by default.
+    pub index: bool,
+}
+
+impl Default for WriteOptions {
+    fn default() -> Self {
+        Self {
+            arrays: None,
+            index: true,
+        }
+    }
+}
