@@ -160,6 +160,9 @@ pub(crate) struct ChromatogramIndex {
     pub nums: Vec<usize>,
     #[serde(skip_deserializing)]
     pub compounds: Vec<Option<String>>,
+    /// An empty list of terms for each trace, without which the SDK fails.
+    #[serde(skip_deserializing)]
+    pub cvs: Vec<[(); 0]>,
     #[serde(deserialize_with = "list")]
     pub precursors: Vec<Window>,
     #[serde(deserialize_with = "list")]

@@ -2,6 +2,21 @@
 //!
 //! Such a run is two files: `X.aird`, compressed segments with nothing between them, and
 //! `X.json`, which says where they lie. Nothing here touches a file.
+//!
+//! ```no_run
+//! use std::{fs, sync::Arc};
+//!
+//! use aird_upstream::{Layout, Reader, WriteOptions};
+//!
+//! let old = Reader::new(&fs::read("old.json")?, Arc::new(fs::read("old.aird")?))?;
+//! println!("{}: {} points", old.generation(), old.spectrum(0)?.mz.len());
+//!
+//! let mut data = Vec::new();
+//! let written = aird_upstream::write(&old, Layout::Aird2, &WriteOptions::default(), &mut data)?;
+//! fs::write("new.aird", data)?;
+//! fs::write("new.json", written.json)?;
+//! # Ok::<(), aird_format::Error>(())
+//! ```
 
 mod codec;
 mod index;

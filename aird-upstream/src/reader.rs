@@ -32,6 +32,7 @@ pub struct Reader {
     generation: String,
     description: Description,
     precision: Precision,
+    warnings: Vec<String>,
     units: Vec<Unit>,
     metas: Vec<SpectrumMeta>,
     places: Vec<Place>,
@@ -59,6 +60,9 @@ impl Reader {
         let (metas, places) = metas::in_run_order(&index, &units, places)?;
         let stacked = units.iter().any(|unit| unit.stacked);
         let layout = scheme.name(stacked);
+        let mobility = Mobility::read(&index, &*data, &mut extent)?;
+        let chromatograms = Chromatograms::open(&index, &*data, &mut extent)?;
+        let warnings = [extent.warning(), chromatograms.warning()];
         let reader = Self {
             generation: match index.version.as_str() {
                 "" => format!("upstream Aird ({layout})"),
@@ -67,8 +71,9 @@ impl Reader {
             description: describe(&index, data.size()),
             precision: scheme.precision(index.ignore_zero_intensity_point),
             stacks: StackCache::new(&index),
-            mobility: Mobility::read(&index, &*data, &mut extent)?,
-            chromatograms: Chromatograms::open(&index, &*data, &mut extent)?,
+            warnings: warnings.into_iter().flatten().collect(),
+            mobility,
+            chromatograms,
             data,
             scheme,
             units,
@@ -121,9 +126,9 @@ impl Reader {
         self.precision
     }
 
-    /// What had to be assumed because the file does not say, for the user to see.
+    /// What had to be assumed or looks amiss, for the user to see.
     pub fn warnings(&self) -> Vec<String> {
-        self.chromatograms.warning().into_iter().collect()
+        self.warnings.clone()
     }
 
     /// Every spectrum's metadata, in the run's order.

@@ -59,7 +59,7 @@ impl Source for Reader {
     }
 }
 
-/// What [`write`] made beside the data.
+/// What [`write()`] made beside the data.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Written {

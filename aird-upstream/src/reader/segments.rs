@@ -82,6 +82,13 @@ impl Extent {
         self.end == self.size
     }
 
+    pub fn warning(&self) -> Option<String> {
+        let unclaimed = self.size - self.claimed;
+        (unclaimed > 0).then(|| {
+            format!("the JSON index says nothing of {unclaimed} bytes, so spectra may be missing")
+        })
+    }
+
     pub fn ensure_used(&self) -> Result<()> {
         if self.end == 0 && self.size > 0 {
             return Err(mismatch(Error::corrupt("it describes no data")));

@@ -55,6 +55,7 @@ pub(super) fn write(
         list.ids.push(meta.id.clone());
         list.nums.push(position);
         list.compounds.push(None);
+        list.cvs.push([]);
         list.precursors.push(window_of(meta.precursor.as_ref()));
         list.products.push(window_of(Some(&product)));
         list.activators.push(activator(meta.precursor.as_ref()));

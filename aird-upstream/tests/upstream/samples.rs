@@ -36,6 +36,7 @@ fn spectra_have_their_expected_values() {
     for name in names.filter(|name| name != "v2_mrm") {
         let files = samples.files(&name);
         let spectra = files.spectra().expect(&name);
+        assert_eq!(files.open().unwrap().warnings(), [""; 0], "{name}");
         let rows = expected(&samples, &name);
         let groups: Vec<_> = rows.chunk_by(|a, b| a[0] == b[0]).collect();
         assert_eq!(spectra.len(), groups.len(), "{name}");

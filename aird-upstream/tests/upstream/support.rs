@@ -20,6 +20,16 @@ impl Files {
         serde_json::from_slice(&self.json).unwrap()
     }
 
+    /// The same data with an altered index.
+    pub fn edited(&self, edit: impl FnOnce(&mut Value)) -> Self {
+        let mut index = self.index();
+        edit(&mut index);
+        Self {
+            json: index.to_string().into_bytes(),
+            data: self.data.clone(),
+        }
+    }
+
     pub fn spectra(&self) -> Result<Vec<Spectrum>> {
         let reader = self.open()?;
         let indices = 0..reader.metas().len();
