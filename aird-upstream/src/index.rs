@@ -193,11 +193,7 @@ pub(crate) struct MobilityInfo {
 impl Index {
     /// Parses `X.json` in any encoding, or `X.index`.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
-        if bytes.len() > MAX_INDEX_BYTES {
-            return Err(Error::limit(format!(
-                "the index has more than {MAX_INDEX_BYTES} bytes"
-            )));
-        }
+        check_size(bytes.len())?;
         if protobuf::is_protobuf(bytes) {
             return protobuf::parse(bytes);
         }
@@ -215,6 +211,15 @@ impl Index {
         let named = |compressor: &&Compressor| compressor.target.eq_ignore_ascii_case(target);
         self.compressors.iter().find(named)
     }
+}
+
+fn check_size(bytes: usize) -> Result<()> {
+    if bytes > MAX_INDEX_BYTES {
+        return Err(Error::limit(format!(
+            "the index has more than {MAX_INDEX_BYTES} bytes"
+        )));
+    }
+    Ok(())
 }
 
 /// Looks a key up in text of the form `key:value;key:value;`.
