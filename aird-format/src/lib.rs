@@ -1,14 +1,29 @@
 //! The Aird data model, byte layout and codecs. Nothing here touches a file.
 
 mod byte_source;
+mod channel;
 mod chromatogram;
 mod description;
 mod error;
 mod float;
+mod index;
 mod precision;
 mod spectrum;
 mod tolerance;
 
+// The writer and the reader share these; they are no part of the stable interface.
+#[doc(hidden)]
+pub mod codec;
+#[doc(hidden)]
+pub mod layout;
+#[doc(hidden)]
+pub mod tile;
+
+pub use channel::Channel;
+#[doc(hidden)]
+pub use channel::ChannelKey;
+pub use codec::compress::Codec;
+pub use index::{Block, Index, Section};
 pub use byte_source::ByteSource;
 pub use chromatogram::{Chromatogram, ChromatogramMeta};
 pub use description::Description;

@@ -85,6 +85,10 @@ impl Output {
         &self.temporary
     }
 
+    pub(crate) fn destination(&self) -> &Path {
+        &self.destination
+    }
+
     /// Syncs the file and gives it its name.
     pub fn commit(mut self) -> Result<()> {
         let name = self.destination.display();

@@ -1,0 +1,110 @@
+//! A list of byte strings as templates, with a column for each number that varies.
+//!
+//! Records of one file differ in little but their numbers, and many of those are known from
+//! elsewhere: each string comes with *hints*, values that its numbers may merely repeat.
+
+mod slot;
+mod template;
+
+use self::{slot::Slot, template::Template};
+use super::{
+    bytes::{Cursor, Put, bounded},
+    compress::{self, Codec},
+    integers, number,
+};
+use crate::{Error, MAX_MARKUP_BYTES, Result};
+
+/// A string with more numbers than this is stored as it stands.
+const MAX_SLOTS: usize = 2048;
+/// The most bytes of templates in one list.
+const MAX_TEXT_BYTES: usize = 2 * MAX_MARKUP_BYTES;
+/// The most varying numbers in one list.
+const MAX_CELLS: usize = MAX_SLOTS * 1024;
+/// The length limit of a text in a list that may be very long.
+pub const SHORT_TEXT_BYTES: usize = 64;
+
+/// The last numbers in `text`, the very last first, for use as hints.
+pub fn last_numbers<const N: usize>(text: &str) -> [f64; N] {
+    let mut last = [0.0; N];
+    for number in number::all(text.as_bytes()) {
+        last.rotate_right(1);
+        last[0] = number::parse(number).unwrap_or(0.0);
+    }
+    last
+}
+
+/// Appends `texts`; `hints` has one row of at most 255 values for each.
+pub fn write<H: AsRef<[f64]>>(out: &mut Vec<u8>, texts: &[&[u8]], hints: &[H], codec: Codec) {
+    if texts.is_empty() {
+        return;
+    }
+    let (templates, choices) = Template::gather(texts);
+    let (mut literals, mut columns) = (Vec::new(), Vec::new());
+    for template in &templates {
+        let hints: Vec<&[f64]> = template.rows.iter().map(|&row| hints[row].as_ref()).collect();
+        let (pieces, slots) = template.varying();
+        literals.put_count(slots.len());
+        pieces.iter().for_each(|piece| literals.put_bytes(piece));
+        for numbers in &slots {
+            Slot::write(&mut columns, &mut literals, numbers, &hints, codec);
+        }
+    }
+    out.put_count(templates.len());
+    integers::write_counts(out, choices, codec);
+    compress::write(out, &literals, codec);
+    out.extend(columns);
+}
+
+/// Decoded columns, from which any one string can be printed.
+#[derive(Default)]
+pub struct Texts {
+    /// Each string's template, and its place among that template's strings.
+    rows: Vec<(usize, usize)>,
+    templates: Vec<(Vec<Vec<u8>>, Vec<Slot>)>,
+}
+
+impl Texts {
+    /// Reads `count` strings that were each at most `longest` bytes.
+    pub fn read(input: &mut Cursor, count: usize, longest: usize) -> Result<Self> {
+        if count == 0 {
+            return Ok(Self::default());
+        }
+        let mut uses = vec![0; input.count(count, "a template count")?];
+        let last = uses.len().checked_sub(1).ok_or_else(|| Error::corrupt("texts have no template"))?;
+        let place = |template: usize| {
+            uses[template] += 1;
+            (template, uses[template] - 1)
+        };
+        let rows = integers::read_counts(input, count, last, "a template number")?.into_iter().map(place).collect();
+        let literals = compress::read(input, MAX_TEXT_BYTES)?;
+        let mut literals = Cursor::new(&literals);
+        let mut templates = Vec::new();
+        let mut cells = 0;
+        for rows in uses {
+            let slots = literals.count(if rows == 0 { 0 } else { MAX_SLOTS }, "a slot count")?;
+            cells = bounded((cells + slots * rows) as i64, MAX_CELLS, "the count of numbers in texts")?;
+            let pieces: Vec<_> = (0..=slots).map(|_| Ok(literals.bytes()?.to_vec())).collect::<Result<_>>()?;
+            bounded((pieces.iter().map(Vec::len).sum::<usize>() + slots) as i64, longest, "a template's length")?;
+            let slots = (0..slots).map(|_| Slot::read(input, &mut literals, rows)).collect::<Result<_>>()?;
+            templates.push((pieces, slots));
+        }
+        Ok(Self { rows, templates })
+    }
+
+    /// The string in `row`, given the hints that it was written with.
+    pub fn get(&self, row: usize, hints: &[f64]) -> Vec<u8> {
+        let (template, place) = self.rows[row];
+        let (pieces, slots) = &self.templates[template];
+        let mut text = Vec::with_capacity(pieces.iter().map(Vec::len).sum::<usize>() + 16 * slots.len());
+        text.extend_from_slice(&pieces[0]);
+        for (slot, piece) in slots.iter().zip(&pieces[1..]) {
+            slot.print(&mut text, place, hints);
+            text.extend_from_slice(piece);
+        }
+        text
+    }
+
+    pub fn string(&self, row: usize, hints: &[f64]) -> String {
+        String::from_utf8(self.get(row, hints)).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned())
+    }
+}

@@ -1,0 +1,102 @@
+use std::ops::Range;
+
+use super::Part;
+use crate::{
+    Codec, Error, Result,
+    codec::{
+        bytes::{Cursor, Put},
+        integers,
+    },
+    tile::{Curve, MAX_STACK_VALUES},
+};
+
+/// The most spectra in a stack: a tag has eight bits.
+pub const MAX_LAYERS: usize = 256;
+const MAX_TILES: usize = 1 << 16;
+
+/// Which spectra a stack holds and how it is cut. Its tiles lie just before it, slice by slice.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Directory {
+    /// The position in the run of each layer, ascending.
+    pub positions: Vec<usize>,
+    /// The layers in every band but the last.
+    pub band_height: usize,
+    /// The source m/z at which each slice after the first begins.
+    pub edges: Vec<f32>,
+    /// The offset of each tile and of the end of the last; an empty tile has no bytes.
+    pub offsets: Vec<u64>,
+    /// Each layer's grid; empty where the recipe has none.
+    pub curves: Vec<Curve>,
+}
+
+impl Directory {
+    pub fn bands(&self) -> usize {
+        self.positions.len().div_ceil(self.band_height)
+    }
+
+    pub fn slices(&self) -> usize {
+        self.edges.len() + 1
+    }
+
+    pub fn layers_of(&self, band: usize) -> Range<usize> {
+        band * self.band_height..self.positions.len().min((band + 1) * self.band_height)
+    }
+
+    /// The slice of a source m/z.
+    pub fn slice_of(&self, mz: f64) -> usize {
+        self.edges.partition_point(|&edge| f64::from(edge) <= mz)
+    }
+
+    pub fn tile(&self, slice: usize, band: usize) -> Option<Part> {
+        let tile = slice * self.bands() + band;
+        let part = Part { offset: self.offsets[tile], length: self.offsets[tile + 1] - self.offsets[tile] };
+        (part.length > 0).then_some(part)
+    }
+
+    pub fn to_bytes(&self, codec: Codec) -> Vec<u8> {
+        let mut out = Vec::new();
+        out.put_count(self.positions.len() - 1);
+        out.put_count(self.band_height - 1);
+        out.put_count(self.edges.len());
+        integers::write_counts(&mut out, self.positions.iter().copied(), codec);
+        integers::write_counts(&mut out, self.edges.iter().map(|edge| edge.to_bits() as usize), codec);
+        integers::write_counts(&mut out, self.offsets.windows(2).map(|tile| (tile[1] - tile[0]) as usize), codec);
+        let terms = (0..4).rev().find(|&term| self.curves.iter().any(|curve| curve[term] != 0.0)).map_or(0, |term| term + 1);
+        out.put_count(terms);
+        for term in 0..terms {
+            integers::write(&mut out, &self.curves.iter().map(|curve| curve[term].to_bits() as i64).collect::<Vec<_>>(), codec);
+        }
+        out
+    }
+
+    /// Reads the directory that starts at `offset`, of a list of `rows` spectra or chromatograms.
+    pub fn parse(bytes: &[u8], offset: u64, rows: usize) -> Result<Self> {
+        let input = &mut Cursor::new(bytes);
+        let layers = input.count(MAX_LAYERS - 1, "a stack's last layer")? + 1;
+        let band_height = input.count(MAX_LAYERS - 1, "a band's last layer")? + 1;
+        let bands = layers.div_ceil(band_height);
+        let edges = input.count(MAX_TILES / bands - 1, "a stack's edge count")?;
+        let positions = integers::read_counts(input, layers, rows.saturating_sub(1), "a layer's position")?;
+        let edges = integers::read_counts(input, edges, f32::MAX.to_bits() as usize, "a slice edge's bits")?;
+        if rows == 0 || !positions.is_sorted_by(|a, b| a < b) || !edges.is_sorted() {
+            return Err(Error::corrupt("a stack's positions or edges do not ascend"));
+        }
+        let lengths = integers::read_counts(input, bands * (edges.len() + 1), MAX_STACK_VALUES * 32, "a tile's length")?;
+        let total: u64 = lengths.iter().map(|&length| length as u64).sum();
+        // A reader keeps every tile's offset, so empty ones may not be had for nothing.
+        let start = offset.checked_sub(total).filter(|_| edges.len() as u64 * bands as u64 <= total);
+        let mut offsets = vec![start.ok_or_else(|| Error::corrupt(format!("{} tiles of {total} bytes do not fit", lengths.len())))?];
+        for length in lengths {
+            offsets.push(offsets[offsets.len() - 1] + length as u64);
+        }
+        let terms = input.count(4, "a grid's term count")?;
+        let mut curves = vec![[0.0; 4]; if terms > 0 { layers } else { 0 }];
+        for term in 0..terms {
+            for (curve, bits) in curves.iter_mut().zip(integers::read(input, layers)?) {
+                curve[term] = f64::from_bits(bits as u64);
+            }
+        }
+        let edges = edges.into_iter().map(|bits| f32::from_bits(bits as u32)).collect();
+        Ok(Self { positions, band_height, edges, offsets, curves })
+    }
+}

@@ -1,0 +1,112 @@
+//! The stream of integers that a tile becomes, each with the table that models it.
+
+use super::MAX_VALUES_PER_BYTE;
+use crate::{
+    Codec, Error, Result,
+    codec::{
+        ans::{self, Decoder, EncodeTable},
+        bins::Histogram,
+        bytes::Put,
+        pfor,
+    },
+};
+
+/// Takes a tile's integers, to store or merely to count them.
+pub trait Sink {
+    fn put(&mut self, table: usize, value: i64);
+}
+
+impl Sink for [Histogram] {
+    #[inline]
+    fn put(&mut self, table: usize, value: i64) {
+        self[table].add(value);
+    }
+}
+
+/// A tile's integers, kept until the tables that will code them are known.
+pub struct Symbols {
+    values: Vec<i64>,
+    tables: Vec<u16>,
+    least_bytes: usize,
+}
+
+impl Sink for Symbols {
+    #[inline]
+    fn put(&mut self, table: usize, value: i64) {
+        self.values.push(value);
+        self.tables.push(table as u16);
+    }
+}
+
+impl Symbols {
+    pub(super) fn new(points: usize, streams: usize) -> Self {
+        let capacity = points * (streams + 1) + points / 2 + 16;
+        Self {
+            values: Vec::with_capacity(capacity),
+            tables: Vec::with_capacity(capacity),
+            least_bytes: (points * streams).div_ceil(MAX_VALUES_PER_BYTE),
+        }
+    }
+
+    pub fn count_into(&self, histograms: &mut [Histogram]) {
+        for (&table, &value) in self.tables.iter().zip(&self.values) {
+            histograms.put(table.into(), value);
+        }
+    }
+
+    pub fn entropy_coded(&self, tables: &[EncodeTable]) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        ans::encode(&mut bytes, &self.values, &self.tables, tables);
+        self.padded(bytes)
+    }
+
+    pub fn packed(&self, codec: Codec) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        bytes.put_count(self.values.len());
+        pfor::write(&mut bytes, &self.values, codec);
+        self.padded(bytes)
+    }
+
+    fn padded(&self, mut bytes: Vec<u8>) -> Vec<u8> {
+        bytes.resize(bytes.len().max(self.least_bytes), 0);
+        bytes
+    }
+}
+
+/// Gives a tile's integers back. `Copy` lets a loop keep the state in registers.
+pub(super) trait Source: Copy {
+    fn next(&mut self, table: usize) -> i64;
+    fn finish(&self) -> Result<()>;
+}
+
+impl Source for Decoder<'_> {
+    #[inline(always)]
+    fn next(&mut self, table: usize) -> i64 {
+        Decoder::next(self, table)
+    }
+
+    fn finish(&self) -> Result<()> {
+        Decoder::finish(self)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Unpacked<'a> {
+    pub values: &'a [i64],
+    pub taken: usize,
+}
+
+impl Source for Unpacked<'_> {
+    #[inline(always)]
+    fn next(&mut self, _: usize) -> i64 {
+        self.taken += 1;
+        self.values.get(self.taken - 1).copied().unwrap_or(0)
+    }
+
+    fn finish(&self) -> Result<()> {
+        if self.taken == self.values.len() {
+            return Ok(());
+        }
+        Err(Error::corrupt(format!("a tile holds {} integers but needs {}", self.values.len(), self.taken)))
+    }
+}

@@ -1,0 +1,72 @@
+//! Collects spectra into stacks, within a fixed amount of memory.
+
+use std::collections::BTreeMap;
+
+use aird_format::{Representation, Spectrum};
+
+use crate::{
+    record,
+    stack::{Kind, Stack},
+};
+
+/// About four million points: deeper stacks of such large spectra gain nothing.
+const STACK_VALUES: usize = 12 << 20;
+/// With many windows the largest open stack is closed early, which costs little size: points
+/// are predicted only within a band.
+const OPEN_VALUES: usize = 48 << 20;
+const OPEN_STACKS: usize = 1 << 14;
+
+/// The open stack of each block and kind of spectrum.
+pub struct Lanes {
+    layers: usize,
+    open: BTreeMap<(Option<usize>, Kind), Stack>,
+    open_values: usize,
+    pub started: usize,
+    pub closed: Vec<Stack>,
+}
+
+impl Lanes {
+    pub fn new(layers: usize) -> Self {
+        Self { layers, open: BTreeMap::new(), open_values: 0, started: 0, closed: Vec::new() }
+    }
+
+    /// Adds a spectrum to a stack of `block`, or a chromatogram to one of none. Returns its number.
+    pub fn push(&mut self, block: Option<usize>, spectrum: Spectrum) -> usize {
+        let arrays = spectrum.arrays.iter().map(|array| (array.name.clone(), array.accession.clone(), array.unit.clone()));
+        let profile = spectrum.meta.representation == Some(Representation::Profile);
+        let lane = (block, Kind { ms_level: spectrum.meta.ms_level, profile, arrays: arrays.collect() });
+        let values = record::values(&spectrum);
+        if self.open.get(&lane).is_some_and(|stack| stack.values + values > STACK_VALUES) {
+            self.close(&lane);
+        }
+        let stack = self.open.entry(lane.clone()).or_insert_with(|| {
+            self.started += 1;
+            Stack::new(self.started - 1, block, lane.1.clone())
+        });
+        stack.layers.push(spectrum);
+        stack.values += values;
+        self.open_values += values;
+        let number = stack.number;
+        if stack.layers.len() == self.layers {
+            self.close(&lane);
+        }
+        while (self.open_values > OPEN_VALUES || self.open.len() > OPEN_STACKS)
+            && let Some((largest, _)) = self.open.iter().max_by_key(|(_, stack)| stack.values)
+        {
+            self.close(&largest.clone());
+        }
+        number
+    }
+
+    fn close(&mut self, lane: &(Option<usize>, Kind)) {
+        if let Some(stack) = self.open.remove(lane) {
+            self.open_values -= stack.values;
+            self.closed.push(stack);
+        }
+    }
+
+    pub fn close_all(&mut self) {
+        self.closed.extend(std::mem::take(&mut self.open).into_values());
+        self.open_values = 0;
+    }
+}

@@ -1,0 +1,29 @@
+use aird_format::{Codec, Error, Precision, Result, layout::MAX_LAYERS};
+
+/// How a run is stored.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Options {
+    /// How far values may differ from the source's.
+    pub precision: Precision,
+    /// The most spectra in a stack, from 1 to 256. Fewer make single spectra quicker to fetch,
+    /// XICs slower and the file larger.
+    pub layers: usize,
+    /// The compressor for text, metadata and repetitive tiles.
+    pub codec: Codec,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { precision: Precision::default(), layers: MAX_LAYERS, codec: Codec::default() }
+    }
+}
+
+impl Options {
+    pub(crate) fn validate(&self) -> Result<()> {
+        if !(1..=MAX_LAYERS).contains(&self.layers) {
+            return Err(Error::invalid(format!("layers must be from 1 to {MAX_LAYERS}, not {}", self.layers)));
+        }
+        self.precision.validate()
+    }
+}
