@@ -36,14 +36,20 @@ pub struct ChannelKey(u8, Option<Polarity>, [Option<i64>; 6]);
 impl Channel {
     /// The channel that a spectrum belongs to.
     pub fn of(meta: &SpectrumMeta) -> Self {
-        let isolates = |window: &Window| window.bounds.is_none_or(|(lower, upper)| upper.is_finite() && upper - lower <= window.target.max(OPEN_WIDTH_TH));
+        let isolates = |window: &Window| {
+            window.bounds.is_none_or(|(lower, upper)| {
+                upper.is_finite() && upper - lower <= window.target.max(OPEN_WIDTH_TH)
+            })
+        };
         let fragments = meta.ms_level > 1;
         Self {
             ms_level: meta.ms_level,
             window: meta.window().filter(|window| fragments && isolates(window)),
             polarity: meta.polarity,
             faims_voltage: meta.faims_voltage.filter(|voltage| voltage.is_finite()),
-            mobility_range: meta.mobility_range.filter(|(lower, upper)| fragments && lower.is_finite() && upper.is_finite()),
+            mobility_range: meta
+                .mobility_range
+                .filter(|(lower, upper)| fragments && lower.is_finite() && upper.is_finite()),
         }
     }
 
@@ -51,8 +57,19 @@ impl Channel {
     pub fn key(&self) -> ChannelKey {
         let (lower, upper) = self.window.and_then(|window| window.bounds).unzip();
         let (slowest, fastest) = self.mobility_range.unzip();
-        let numbers = [self.window.map(|window| window.target), lower, upper, self.faims_voltage, slowest, fastest];
-        ChannelKey(self.ms_level, self.polarity, numbers.map(|number| number.map(|number| (number * 1e5).round() as i64)))
+        let numbers = [
+            self.window.map(|window| window.target),
+            lower,
+            upper,
+            self.faims_voltage,
+            slowest,
+            fastest,
+        ];
+        ChannelKey(
+            self.ms_level,
+            self.polarity,
+            numbers.map(|number| number.map(|number| (number * 1e5).round() as i64)),
+        )
     }
 }
 
@@ -64,7 +81,10 @@ impl fmt::Display for Channel {
             level => write!(f, "MS{level}")?,
         }
         match self.window {
-            Some(Window { bounds: Some((lower, upper)), .. }) => write!(f, " {}-{}", short(lower), short(upper))?,
+            Some(Window {
+                bounds: Some((lower, upper)),
+                ..
+            }) => write!(f, " {}-{}", short(lower), short(upper))?,
             Some(window) => write!(f, " {}", short(window.target))?,
             None => {}
         }

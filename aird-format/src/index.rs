@@ -98,7 +98,10 @@ impl Index {
     #[doc(hidden)]
     pub fn include_rt(&mut self, rt: Option<f64>) {
         if let Some(rt) = rt.filter(|rt| rt.is_finite()) {
-            self.rt_range = Some(self.rt_range.map_or((rt, rt), |(first, last)| (first.min(rt), last.max(rt))));
+            self.rt_range = Some(
+                self.rt_range
+                    .map_or((rt, rt), |(first, last)| (first.min(rt), last.max(rt))),
+            );
         }
     }
 }
@@ -110,7 +113,10 @@ impl Block {
         let finite = || ascending.iter().filter(|mz| mz.is_finite());
         if let Some((lowest, highest)) = finite().next().zip(finite().next_back()) {
             let (lowest, highest) = ((lowest - error).floor(), (highest + error).ceil());
-            self.mz_range = Some(self.mz_range.map_or((lowest, highest), |(a, b)| (a.min(lowest), b.max(highest))));
+            self.mz_range = Some(
+                self.mz_range
+                    .map_or((lowest, highest), |(a, b)| (a.min(lowest), b.max(highest))),
+            );
         }
     }
 }

@@ -9,7 +9,10 @@ mod locator;
 pub use catalog::{Catalog, Page, StackEntry};
 pub use details::{Details, MAX_ID_BYTES, MAX_PRECURSORS, Row};
 pub use directory::{Directory, MAX_LAYERS};
-pub use frame::{CHECKSUM_BYTES, FOOTER_BYTES, HEADER_BYTES, MAGIC, MAX_BLOCKS, Part, VERSION, footer, header, read_index, seal, write_index};
+pub use frame::{
+    CHECKSUM_BYTES, FOOTER_BYTES, HEADER_BYTES, MAGIC, MAX_BLOCKS, Part, VERSION, footer, header,
+    read_index, seal, write_index,
+};
 pub use locator::{Locator, PAGE_ROWS};
 
 /// The name of the section that lists recipes, stacks and pages.

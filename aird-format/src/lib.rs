@@ -19,16 +19,16 @@ pub mod layout;
 #[doc(hidden)]
 pub mod tile;
 
+pub use byte_source::ByteSource;
 pub use channel::Channel;
 #[doc(hidden)]
 pub use channel::ChannelKey;
-pub use codec::compress::Codec;
-pub use index::{Block, Index, Section};
-pub use byte_source::ByteSource;
 pub use chromatogram::{Chromatogram, ChromatogramMeta};
+pub use codec::compress::Codec;
 pub use description::Description;
 pub use error::{Error, ErrorKind, Result};
 pub use float::{narrow, widen};
+pub use index::{Block, Index, Section};
 pub use precision::Precision;
 pub use spectrum::{Array, Polarity, Precursor, Representation, Spectrum, SpectrumMeta, Window};
 pub use tolerance::Tolerance;

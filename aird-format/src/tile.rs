@@ -6,6 +6,7 @@ mod encode;
 mod grid;
 mod mapping;
 mod recipe;
+mod select;
 mod shape;
 mod symbols;
 
@@ -21,4 +22,4 @@ pub use symbols::{Sink, Symbols};
 /// The most values, over all its arrays, that one stack may hold.
 pub const MAX_STACK_VALUES: usize = 3 * crate::MAX_POINTS;
 /// A tile is padded to a byte for every so many values, so its size bounds a reader's memory.
-const MAX_VALUES_PER_BYTE: usize = 256;
+pub const MAX_VALUES_PER_BYTE: usize = 256;

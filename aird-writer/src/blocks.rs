@@ -25,11 +25,25 @@ pub struct Blocks {
 impl Blocks {
     /// The block of each of the next spectra.
     pub fn assign(&mut self, channels: &[Channel]) -> Vec<usize> {
-        let windows: Vec<Channel> = channels.iter().copied().filter(|channel| channel.window.is_some()).collect();
-        windows.iter().for_each(|channel| self.remember(channel.key()));
+        let windows: Vec<Channel> = channels
+            .iter()
+            .copied()
+            .filter(|channel| channel.window.is_some())
+            .collect();
+        windows
+            .iter()
+            .for_each(|channel| self.remember(channel.key()));
         let mostly = |count: usize| count * 10 >= windows.len() * 9;
-        let cyclic = mostly(windows.iter().filter(|channel| self.sightings[&channel.key()] > 1).count());
-        channels.iter().map(|channel| self.block_of(*channel, cyclic)).collect()
+        let cyclic = mostly(
+            windows
+                .iter()
+                .filter(|channel| self.sightings[&channel.key()] > 1)
+                .count(),
+        );
+        channels
+            .iter()
+            .map(|channel| self.block_of(*channel, cyclic))
+            .collect()
     }
 
     fn remember(&mut self, key: ChannelKey) {
@@ -49,7 +63,11 @@ impl Blocks {
         if let Some(&number) = self.numbers.get(&(channel.key(), false)) {
             return number;
         }
-        let recurs = cyclic || self.sightings.get(&channel.key()).is_some_and(|&count| count >= FREQUENT);
+        let recurs = cyclic
+            || self
+                .sightings
+                .get(&channel.key())
+                .is_some_and(|&count| count >= FREQUENT);
         let mut mixed = !recurs && (channel.window.is_some() || channel.mobility_range.is_some());
         mixed |= channel.window.is_none() && channel.mobility_range.is_some();
         if mixed {
@@ -60,11 +78,14 @@ impl Blocks {
             (channel, mixed) = (Channel::default(), true);
             channel.ms_level = level;
         }
-        *self.numbers.entry((channel.key(), mixed)).or_insert_with(|| {
-            let mut block = Block::default();
-            (block.channel, block.mixed) = (channel, mixed);
-            self.list.push(block);
-            self.list.len() - 1
-        })
+        *self
+            .numbers
+            .entry((channel.key(), mixed))
+            .or_insert_with(|| {
+                let mut block = Block::default();
+                (block.channel, block.mixed) = (channel, mixed);
+                self.list.push(block);
+                self.list.len() - 1
+            })
     }
 }

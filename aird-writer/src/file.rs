@@ -20,42 +20,85 @@ pub struct File<W> {
 
 impl<W: Write> File<W> {
     pub fn new(sink: W) -> Result<Self> {
-        let mut file = Self { sink, length: 0, catalog: Catalog::default(), locators: Vec::new() };
+        let mut file = Self {
+            sink,
+            length: 0,
+            catalog: Catalog::default(),
+            locators: Vec::new(),
+        };
         file.append(&layout::header())?;
         Ok(file)
     }
 
     fn append(&mut self, bytes: &[u8]) -> Result<Part> {
         self.sink.write_all(bytes)?;
-        let part = Part { offset: self.length, length: bytes.len() as u64 };
+        let part = Part {
+            offset: self.length,
+            length: bytes.len() as u64,
+        };
         self.length += part.length;
         Ok(part)
     }
 
-    pub fn append_group(&mut self, group: EncodedGroup, blocks: &mut [Block], mz_error: f64) -> Result<()> {
+    pub fn append_group(
+        &mut self,
+        group: EncodedGroup,
+        blocks: &mut [Block],
+        mz_error: f64,
+    ) -> Result<()> {
         let recipe = self.append(&group.recipe)?;
         self.catalog.recipes.push(recipe);
         for stack in group.stacks {
             let start = self.length;
-            stack.tiles.iter().try_for_each(|tile| self.append(tile).map(drop))?;
+            stack
+                .tiles
+                .iter()
+                .try_for_each(|tile| self.append(tile).map(drop))?;
             let (number, block) = (stack.source.number, stack.source.block);
-            let entry = StackEntry { block, recipe: self.catalog.recipes.len() - 1, directory: self.append(&stack.directory)? };
-            self.catalog.stacks.resize(self.catalog.stacks.len().max(number + 1), StackEntry::default());
+            let entry = StackEntry {
+                block,
+                recipe: self.catalog.recipes.len() - 1,
+                directory: self.append(&stack.directory)?,
+            };
+            self.catalog.stacks.resize(
+                self.catalog.stacks.len().max(number + 1),
+                StackEntry::default(),
+            );
             self.catalog.stacks[number] = entry;
             if let Some(block) = block.map(|block| &mut blocks[block]) {
-                block.byte_range = (if block.bytes == 0 { start } else { block.byte_range.0 }, self.length);
+                block.byte_range = (
+                    if block.bytes == 0 {
+                        start
+                    } else {
+                        block.byte_range.0
+                    },
+                    self.length,
+                );
                 block.bytes += self.length - start;
                 block.spectra += stack.source.layers.len();
                 block.points += stack.source.points() as u64;
-                stack.source.layers.iter().for_each(|layer| block.include_mz(&layer.mz, mz_error));
+                stack
+                    .source
+                    .layers
+                    .iter()
+                    .for_each(|layer| block.include_mz(&layer.mz, mz_error));
             }
         }
         Ok(())
     }
 
     pub fn append_page(&mut self, encoded: EncodedPage) -> Result<()> {
-        let (details, markup) = (self.append(&encoded.details)?, self.append(&encoded.markup)?);
-        let mut page = Page { first: encoded.first, rows: encoded.rows, locator: Part::default(), details, markup };
+        let (details, markup) = (
+            self.append(&encoded.details)?,
+            self.append(&encoded.markup)?,
+        );
+        let mut page = Page {
+            first: encoded.first,
+            rows: encoded.rows,
+            locator: Part::default(),
+            details,
+            markup,
+        };
         if encoded.of_spectra {
             self.locators.push(encoded.locator);
             self.catalog.spectrum_pages.push(page);
@@ -85,7 +128,8 @@ impl<W: Write> File<W> {
     fn append_section(&mut self, index: &mut Index, name: &str, payload: Vec<u8>) -> Result<()> {
         let part = self.append(&seal(payload))?;
         let mut section = Section::default();
-        (section.name, section.offset, section.length) = (name.to_owned(), part.offset, part.length);
+        (section.name, section.offset, section.length) =
+            (name.to_owned(), part.offset, part.length);
         index.sections.push(section);
         Ok(())
     }

@@ -27,16 +27,39 @@ pub struct Lanes {
 
 impl Lanes {
     pub fn new(layers: usize) -> Self {
-        Self { layers, open: BTreeMap::new(), open_values: 0, started: 0, closed: Vec::new() }
+        Self {
+            layers,
+            open: BTreeMap::new(),
+            open_values: 0,
+            started: 0,
+            closed: Vec::new(),
+        }
     }
 
     /// Adds a spectrum to a stack of `block`, or a chromatogram to one of none. Returns its number.
     pub fn push(&mut self, block: Option<usize>, spectrum: Spectrum) -> usize {
-        let arrays = spectrum.arrays.iter().map(|array| (array.name.clone(), array.accession.clone(), array.unit.clone()));
+        let arrays = spectrum.arrays.iter().map(|array| {
+            (
+                array.name.clone(),
+                array.accession.clone(),
+                array.unit.clone(),
+            )
+        });
         let profile = spectrum.meta.representation == Some(Representation::Profile);
-        let lane = (block, Kind { ms_level: spectrum.meta.ms_level, profile, arrays: arrays.collect() });
+        let lane = (
+            block,
+            Kind {
+                ms_level: spectrum.meta.ms_level,
+                profile,
+                arrays: arrays.collect(),
+            },
+        );
         let values = record::values(&spectrum);
-        if self.open.get(&lane).is_some_and(|stack| stack.values + values > STACK_VALUES) {
+        if self
+            .open
+            .get(&lane)
+            .is_some_and(|stack| stack.values + values > STACK_VALUES)
+        {
             self.close(&lane);
         }
         let stack = self.open.entry(lane.clone()).or_insert_with(|| {
@@ -66,7 +89,8 @@ impl Lanes {
     }
 
     pub fn close_all(&mut self) {
-        self.closed.extend(std::mem::take(&mut self.open).into_values());
+        self.closed
+            .extend(std::mem::take(&mut self.open).into_values());
         self.open_values = 0;
     }
 }

@@ -15,14 +15,21 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { precision: Precision::default(), layers: MAX_LAYERS, codec: Codec::default() }
+        Self {
+            precision: Precision::default(),
+            layers: MAX_LAYERS,
+            codec: Codec::default(),
+        }
     }
 }
 
 impl Options {
     pub(crate) fn validate(&self) -> Result<()> {
         if !(1..=MAX_LAYERS).contains(&self.layers) {
-            return Err(Error::invalid(format!("layers must be from 1 to {MAX_LAYERS}, not {}", self.layers)));
+            return Err(Error::invalid(format!(
+                "layers must be from 1 to {MAX_LAYERS}, not {}",
+                self.layers
+            )));
         }
         self.precision.validate()
     }

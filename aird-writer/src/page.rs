@@ -26,9 +26,21 @@ pub struct EncodedPage {
 
 impl Draft {
     pub fn encode(self, codec: Codec) -> EncodedPage {
-        let columns = || (seal(self.locator.to_bytes(codec)), seal(Details::to_bytes(self.first, &self.rows, codec)));
+        let columns = || {
+            (
+                seal(self.locator.to_bytes(codec)),
+                seal(Details::to_bytes(self.first, &self.rows, codec)),
+            )
+        };
         let ((locator, details), markup) = rayon::join(columns, || self.markup(codec));
-        EncodedPage { of_spectra: self.of_spectra, first: self.first, rows: self.rows.len(), locator, details, markup }
+        EncodedPage {
+            of_spectra: self.of_spectra,
+            first: self.first,
+            rows: self.rows.len(),
+            locator,
+            details,
+            markup,
+        }
     }
 
     fn markup(&self, codec: Codec) -> Vec<u8> {
@@ -36,9 +48,20 @@ impl Draft {
         if self.markup.iter().all(Vec::is_empty) {
             return bytes;
         }
-        let hints = |(place, row): (usize, &Row)| row.markup_hints(self.first + place, self.locator.points[place], self.locator.rt[place]);
+        let hints = |(place, row): (usize, &Row)| {
+            row.markup_hints(
+                self.first + place,
+                self.locator.points[place],
+                self.locator.rt[place],
+            )
+        };
         let texts: Vec<&[u8]> = self.markup.iter().map(Vec::as_slice).collect();
-        text::write(&mut bytes, &texts, &self.rows.iter().enumerate().map(hints).collect::<Vec<_>>(), codec);
+        text::write(
+            &mut bytes,
+            &texts,
+            &self.rows.iter().enumerate().map(hints).collect::<Vec<_>>(),
+            codec,
+        );
         seal(bytes)
     }
 }

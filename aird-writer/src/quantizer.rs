@@ -27,14 +27,25 @@ impl Bound {
                 Self::Exact => false,
                 Self::Absolute(bound) => error <= bound,
                 // Both ways of writing the test, since they round differently.
-                Self::Relative(bound) => (error <= bound * source.abs()) & (error / source.abs() <= bound),
+                Self::Relative(bound) => {
+                    (error <= bound * source.abs()) & (error / source.abs() <= bound)
+                }
             }
     }
 
     /// The allowed value nearest to `stored`. Ties in rounding miss the bound by one last bit.
     fn nearest_allowed(self, source: f64, stored: f64) -> f64 {
-        let towards = |value: &f64| Some(if *value < source { value.next_up() } else { value.next_down() });
-        std::iter::successors(Some(stored), towards).take(4).find(|&value| self.allows(source, value)).unwrap_or(source)
+        let towards = |value: &f64| {
+            Some(if *value < source {
+                value.next_up()
+            } else {
+                value.next_down()
+            })
+        };
+        std::iter::successors(Some(stored), towards)
+            .take(4)
+            .find(|&value| self.allows(source, value))
+            .unwrap_or(source)
     }
 }
 
@@ -65,14 +76,26 @@ impl Quantizer {
                     Bound::Absolute(bound) => value + bound,
                     Bound::Relative(bound) => (value / (1.0 - bound)).max(value / (1.0 + bound)),
                 };
-                values.iter().zip(0..).map(|(&value, entry)| (rank(ceiling(value)), entry)).collect()
+                values
+                    .iter()
+                    .zip(0..)
+                    .map(|(&value, entry)| (rank(ceiling(value)), entry))
+                    .collect()
             }
             _ => Vec::new(),
         };
         table.sort_unstable();
         let (ceilings, entries) = table.into_iter().unzip();
-        let origin = sample.get(sample.len() / 200).map_or(0, |&low| mapping.key(low));
-        Self { mapping, origin, bound, ceilings, entries }
+        let origin = sample
+            .get(sample.len() / 200)
+            .map_or(0, |&low| mapping.key(low));
+        Self {
+            mapping,
+            origin,
+            bound,
+            ceilings,
+            entries,
+        }
     }
 
     pub fn is_table(&self) -> bool {
@@ -83,20 +106,40 @@ impl Quantizer {
         let keys: Vec<i64> = match self.mapping {
             // Spelled out so that each loop is compiled for its own mapping.
             Mapping::Bits { shift } => self.computed(values, &Mapping::Bits { shift }),
-            Mapping::Fixed { scale, single } => self.computed(values, &Mapping::Fixed { scale, single }),
+            Mapping::Fixed { scale, single } => {
+                self.computed(values, &Mapping::Fixed { scale, single })
+            }
             _ => {
-                let place = |value: f64| self.ceilings.partition_point(|&ceiling| ceiling < rank(value));
-                values.iter().map(|&value| self.entries.get(place(value)).map_or(0, |&entry| entry.into())).collect()
+                let place = |value: f64| {
+                    self.ceilings
+                        .partition_point(|&ceiling| ceiling < rank(value))
+                };
+                values
+                    .iter()
+                    .map(|&value| {
+                        self.entries
+                            .get(place(value))
+                            .map_or(0, |&entry| entry.into())
+                    })
+                    .collect()
             }
         };
         let mut stored = Vec::new();
         self.mapping.values(self.origin, &keys, &mut stored);
         let pairs = || values.iter().copied().zip(stored.iter().copied());
         let mut patches = Vec::new();
-        if !pairs().fold(true, |all, (source, stored)| all & self.bound.allows(source, stored)) {
-            for (place, (source, stored)) in pairs().enumerate().filter(|&(_, (source, stored))| !self.bound.allows(source, stored)) {
+        if !pairs().fold(true, |all, (source, stored)| {
+            all & self.bound.allows(source, stored)
+        }) {
+            for (place, (source, stored)) in pairs()
+                .enumerate()
+                .filter(|&(_, (source, stored))| !self.bound.allows(source, stored))
+            {
                 let wanted = self.bound.nearest_allowed(source, stored);
-                patches.push((place, wanted.to_bits().wrapping_sub(stored.to_bits()) as i64));
+                patches.push((
+                    place,
+                    wanted.to_bits().wrapping_sub(stored.to_bits()) as i64,
+                ));
             }
         }
         Keys { keys, patches }
@@ -104,6 +147,9 @@ impl Quantizer {
 
     #[inline(always)]
     fn computed(&self, values: &[f64], mapping: &Mapping) -> Vec<i64> {
-        values.iter().map(|&value| mapping.key(value).wrapping_sub(self.origin)).collect()
+        values
+            .iter()
+            .map(|&value| mapping.key(value).wrapping_sub(self.origin))
+            .collect()
     }
 }

@@ -14,40 +14,75 @@ pub fn values(spectrum: &Spectrum) -> usize {
 
 pub fn within(count: usize, limit: usize, what: &str) -> Result<()> {
     if count > limit {
-        return Err(Error::limit(format!("it has {count} {what}; the limit is {limit}")));
+        return Err(Error::limit(format!(
+            "it has {count} {what}; the limit is {limit}"
+        )));
     }
     Ok(())
 }
 
 pub fn check(spectrum: &Spectrum, id: &str, precursors: &[Precursor], markup: &[u8]) -> Result<()> {
     let points = spectrum.mz.len();
-    let others = spectrum.arrays.iter().map(|array| (array.name.as_str(), array.values.len()));
-    if let Some((name, length)) = others.chain([("intensity", spectrum.intensity.len())]).find(|&(_, length)| length != points) {
-        return Err(Error::invalid(format!("it has {points} points but {length} values of {name:?}")));
+    let others = spectrum
+        .arrays
+        .iter()
+        .map(|array| (array.name.as_str(), array.values.len()));
+    if let Some((name, length)) = others
+        .chain([("intensity", spectrum.intensity.len())])
+        .find(|&(_, length)| length != points)
+    {
+        return Err(Error::invalid(format!(
+            "it has {points} points but {length} values of {name:?}"
+        )));
     }
     within(points, MAX_POINTS, "points")?;
     within(spectrum.arrays.len(), MAX_ARRAYS, "further arrays")?;
-    within(points, MAX_STACK_VALUES / (3 + spectrum.arrays.len()), "points in each of its arrays")?;
+    within(
+        points,
+        MAX_STACK_VALUES / (3 + spectrum.arrays.len()),
+        "points in each of its arrays",
+    )?;
     within(id.len(), MAX_ID_BYTES, "bytes of id")?;
     within(precursors.len(), MAX_PRECURSORS, "precursors")?;
-    for activation in precursors.iter().filter_map(|precursor| precursor.activation.as_ref()) {
-        within(activation.len(), SHORT_TEXT_BYTES, "bytes in an activation method's name")?;
+    for activation in precursors
+        .iter()
+        .filter_map(|precursor| precursor.activation.as_ref())
+    {
+        within(
+            activation.len(),
+            SHORT_TEXT_BYTES,
+            "bytes in an activation method's name",
+        )?;
     }
     within(markup.len(), MAX_MARKUP_BYTES, "bytes of markup")
 }
 
 /// Works out the TIC and the base peak where the source does not state them.
 pub fn summarise(spectrum: &mut Spectrum) {
-    let Spectrum { meta, mz, intensity, .. } = spectrum;
+    let Spectrum {
+        meta,
+        mz,
+        intensity,
+        ..
+    } = spectrum;
     meta.tic.get_or_insert_with(|| {
         let sum = intensity.iter().fold(0.0, |sum, value| sum + value);
         // The digits beyond a 32-bit float's would double what the column costs.
         let single = f64::from(sum as f32);
-        if sum.fract() == 0.0 && sum < 1e9 || !single.is_finite() { sum } else { single }
+        if sum.fract() == 0.0 && sum < 1e9 || !single.is_finite() {
+            sum
+        } else {
+            single
+        }
     });
     if meta.base_peak_mz.is_none() || meta.base_peak_intensity.is_none() {
-        let points = intensity.iter().zip(mz.iter()).filter(|(intensity, _)| !intensity.is_nan());
-        if let Some((&intensity, &mz)) = points.reduce(|best, point| if point.0 > best.0 { point } else { best }) {
+        let points = intensity
+            .iter()
+            .zip(mz.iter())
+            .filter(|(intensity, _)| !intensity.is_nan());
+        if let Some((&intensity, &mz)) =
+            points.reduce(|best, point| if point.0 > best.0 { point } else { best })
+        {
             meta.base_peak_mz.get_or_insert(mz);
             meta.base_peak_intensity.get_or_insert(intensity);
         }
@@ -55,7 +90,9 @@ pub fn summarise(spectrum: &mut Spectrum) {
 }
 
 pub fn drop_zeros(spectrum: &mut Spectrum) {
-    let kept: Vec<usize> = (0..spectrum.mz.len()).filter(|&point| spectrum.intensity[point] != 0.0).collect();
+    let kept: Vec<usize> = (0..spectrum.mz.len())
+        .filter(|&point| spectrum.intensity[point] != 0.0)
+        .collect();
     if kept.len() < spectrum.mz.len() {
         spectrum.gather(&kept);
     }

@@ -26,7 +26,13 @@ pub struct Stack {
 
 impl Stack {
     pub fn new(number: usize, block: Option<usize>, kind: Kind) -> Self {
-        Self { number, block, kind, layers: Vec::new(), values: 0 }
+        Self {
+            number,
+            block,
+            kind,
+            layers: Vec::new(),
+            values: 0,
+        }
     }
 
     pub fn points(&self) -> usize {
@@ -58,7 +64,11 @@ pub fn source_order(spectra: &[&Spectrum], arrays: usize) -> SourceOrder {
         let by_array = |spectrum: &Spectrum, point: usize| {
             let values = &spectrum.arrays[array].values;
             let ascending = values[point - 1].total_cmp(&values[point]);
-            if descending { ascending.reverse() } else { ascending }
+            if descending {
+                ascending.reverse()
+            } else {
+                ascending
+            }
         };
         if holds(&by_array) {
             return SourceOrder::ByArray { array, descending };
@@ -72,7 +82,12 @@ pub fn sort(spectrum: &mut Spectrum, order: SourceOrder) {
     if order == SourceOrder::ByStretch {
         let mut stretch = 0.0;
         let number = |point: usize| {
-            stretch += f64::from(point > 0 && spectrum.mz[point - 1].total_cmp(&spectrum.mz[point]).is_gt());
+            stretch += f64::from(
+                point > 0
+                    && spectrum.mz[point - 1]
+                        .total_cmp(&spectrum.mz[point])
+                        .is_gt(),
+            );
             stretch
         };
         let numbers = (0..spectrum.mz.len()).map(number).collect();

@@ -1,12 +1,16 @@
 use std::{io::Write, mem, path::Path};
 
 use aird_format::{
-    Channel, Chromatogram, Description, Error, Index, MAX_MARKUP_BYTES, Precision, Result, Spectrum, SpectrumMeta,
+    Channel, Chromatogram, Description, Error, Index, MAX_MARKUP_BYTES, Precision, Result,
+    Spectrum, SpectrumMeta,
     layout::{Locator, PAGE_ROWS, Row},
 };
 use rayon::prelude::*;
 
-use crate::{Options, Output, blocks::Blocks, file::File, group, lanes::Lanes, page::Draft, record, stack::Stack};
+use crate::{
+    Options, Output, blocks::Blocks, file::File, group, lanes::Lanes, page::Draft, record,
+    stack::Stack,
+};
 
 /// A page closes early at these sizes. Its rows are also how far ahead windows are looked for.
 const PAGE_VALUES: usize = 18 << 20;
@@ -47,7 +51,9 @@ impl Waiting {
         self.markup_bytes += markup.len();
         self.points.push(points);
         self.markup.push(markup);
-        self.points.len() == PAGE_ROWS || self.values >= PAGE_VALUES || self.markup_bytes >= PAGE_MARKUP_BYTES
+        self.points.len() == PAGE_ROWS
+            || self.values >= PAGE_VALUES
+            || self.markup_bytes >= PAGE_MARKUP_BYTES
     }
 }
 
@@ -62,7 +68,11 @@ impl Writer<Output> {
     pub fn commit(self) -> Result<Index> {
         let (output, index) = self.finish()?;
         let mut copy = Output::create(output.destination().with_added_extension("json"), true)?;
-        writeln!(copy, "{}", serde_json::to_string_pretty(&index).map_err(Error::invalid)?)?;
+        writeln!(
+            copy,
+            "{}",
+            serde_json::to_string_pretty(&index).map_err(Error::invalid)?
+        )?;
         copy.flush()?;
         output.commit()?;
         copy.commit()?;
@@ -75,7 +85,8 @@ impl<W: Write + Send> Writer<W> {
     pub fn new(sink: W, options: Options) -> Result<Self> {
         options.validate()?;
         let mut index = Index::default();
-        (index.precision, index.codec, index.layers) = (options.precision, options.codec, options.layers);
+        (index.precision, index.codec, index.layers) =
+            (options.precision, options.codec, options.layers);
         Ok(Self {
             options,
             index,
@@ -100,8 +111,10 @@ impl<W: Write + Send> Writer<W> {
         let (own, stated) = (self.options.precision, &mut self.index.precision);
         stated.mz_error = own.mz_error + source.mz_error;
         let growth = 1.0 + own.intensity_relative_error;
-        stated.intensity_relative_error = own.intensity_relative_error + source.intensity_relative_error * growth;
-        stated.intensity_absolute_error = own.intensity_absolute_error + source.intensity_absolute_error * growth;
+        stated.intensity_relative_error =
+            own.intensity_relative_error + source.intensity_relative_error * growth;
+        stated.intensity_absolute_error =
+            own.intensity_absolute_error + source.intensity_absolute_error * growth;
         stated.drop_zeros = own.drop_zeros || source.drop_zeros;
         stated.keep_order = own.keep_order && source.keep_order;
     }
@@ -119,7 +132,8 @@ impl<W: Write + Send> Writer<W> {
     /// Adds the next spectrum with the source's text for it, which is kept byte for byte.
     pub fn push_with_markup(&mut self, mut spectrum: Spectrum, markup: Vec<u8>) -> Result<()> {
         let (position, meta) = (self.index.spectra, &spectrum.meta);
-        record::check(&spectrum, &meta.id, &meta.precursors, &markup).map_err(|error| error.at(place("spectrum", position, &meta.id)))?;
+        record::check(&spectrum, &meta.id, &meta.precursors, &markup)
+            .map_err(|error| error.at(place("spectrum", position, &meta.id)))?;
         spectrum.meta.index = position;
         self.index.spectra += 1;
         if self.spectra.add(spectrum, markup) {
@@ -131,10 +145,15 @@ impl<W: Write + Send> Writer<W> {
 
     /// Adds the next chromatogram, with the source's text for it or none.
     pub fn push_chromatogram(&mut self, chromatogram: Chromatogram, markup: Vec<u8>) -> Result<()> {
-        let mut points = Spectrum::new(SpectrumMeta::default(), chromatogram.time, chromatogram.intensity);
+        let mut points = Spectrum::new(
+            SpectrumMeta::default(),
+            chromatogram.time,
+            chromatogram.intensity,
+        );
         (points.arrays, points.meta.index) = (chromatogram.arrays, self.index.chromatograms);
         let row = Row::of_chromatogram(chromatogram.meta);
-        record::check(&points, &row.id, &row.precursors, &markup).map_err(|error| error.at(place("chromatogram", points.meta.index, &row.id)))?;
+        record::check(&points, &row.id, &row.precursors, &markup)
+            .map_err(|error| error.at(place("chromatogram", points.meta.index, &row.id)))?;
         self.index.chromatograms += 1;
         self.chromatograms.chromatogram_rows.push(row);
         if self.chromatograms.add(points, markup) {
@@ -146,7 +165,8 @@ impl<W: Write + Send> Writer<W> {
 
     /// Writes what remains, and returns the sink and the file's index.
     pub fn finish(mut self) -> Result<(W, Index)> {
-        record::within(self.run_markup.len(), MAX_MARKUP_BYTES, "bytes of markup").map_err(|error| error.at("the run's header"))?;
+        record::within(self.run_markup.len(), MAX_MARKUP_BYTES, "bytes of markup")
+            .map_err(|error| error.at("the run's header"))?;
         self.close_spectrum_page();
         self.close_chromatogram_page();
         self.lanes.close_all();
@@ -157,45 +177,100 @@ impl<W: Write + Send> Writer<W> {
     }
 
     fn close_spectrum_page(&mut self) {
-        let Waiting { points: mut spectra, markup, .. } = mem::take(&mut self.spectra);
-        let Some(first) = spectra.first().map(|spectrum| spectrum.meta.index) else { return };
+        let Waiting {
+            points: mut spectra,
+            markup,
+            ..
+        } = mem::take(&mut self.spectra);
+        let Some(first) = spectra.first().map(|spectrum| spectrum.meta.index) else {
+            return;
+        };
         let drop_zeros = self.options.precision.drop_zeros;
-        spectra.par_iter_mut().with_min_len(64).for_each(|spectrum| {
-            record::summarise(spectrum);
-            if drop_zeros && spectrum.meta.ms_level > 0 {
-                record::drop_zeros(spectrum);
-            }
-        });
-        let blocks = self.blocks.assign(&spectra.iter().map(|spectrum| Channel::of(&spectrum.meta)).collect::<Vec<_>>());
-        let mut draft = Draft { of_spectra: true, first, rows: Vec::new(), locator: Locator::default(), markup };
+        spectra
+            .par_iter_mut()
+            .with_min_len(64)
+            .for_each(|spectrum| {
+                record::summarise(spectrum);
+                if drop_zeros && spectrum.meta.ms_level > 0 {
+                    record::drop_zeros(spectrum);
+                }
+            });
+        let blocks = self.blocks.assign(
+            &spectra
+                .iter()
+                .map(|spectrum| Channel::of(&spectrum.meta))
+                .collect::<Vec<_>>(),
+        );
+        let mut draft = Draft {
+            of_spectra: true,
+            first,
+            rows: Vec::new(),
+            locator: Locator::default(),
+            markup,
+        };
         for (mut spectrum, block) in spectra.into_iter().zip(blocks) {
             let meta = mem::take(&mut spectrum.meta);
-            (spectrum.meta.index, spectrum.meta.ms_level, spectrum.meta.representation) = (meta.index, meta.ms_level, meta.representation);
+            (
+                spectrum.meta.index,
+                spectrum.meta.ms_level,
+                spectrum.meta.representation,
+            ) = (meta.index, meta.ms_level, meta.representation);
             self.index.points += spectrum.mz.len() as u64;
             self.index.include_rt(meta.rt);
             draft.locator.rt.push(meta.rt);
             draft.locator.points.push(spectrum.mz.len());
-            draft.locator.stacks.push(self.lanes.push(Some(block), spectrum));
+            draft
+                .locator
+                .stacks
+                .push(self.lanes.push(Some(block), spectrum));
             draft.rows.push(Row::of_spectrum(meta));
         }
         self.drafts.push(draft);
     }
 
     fn close_chromatogram_page(&mut self) {
-        let Waiting { points, chromatogram_rows: rows, markup, .. } = mem::take(&mut self.chromatograms);
-        let Some(first) = points.first().map(|points| points.meta.index) else { return };
-        let mut locator = Locator { rt: vec![None; rows.len()], ..Locator::default() };
+        let Waiting {
+            points,
+            chromatogram_rows: rows,
+            markup,
+            ..
+        } = mem::take(&mut self.chromatograms);
+        let Some(first) = points.first().map(|points| points.meta.index) else {
+            return;
+        };
+        let mut locator = Locator {
+            rt: vec![None; rows.len()],
+            ..Locator::default()
+        };
         for points in points {
             locator.points.push(points.mz.len());
             locator.stacks.push(self.lanes.push(None, points));
         }
-        self.drafts.push(Draft { of_spectra: false, first, rows, locator, markup });
+        self.drafts.push(Draft {
+            of_spectra: false,
+            first,
+            rows,
+            locator,
+            markup,
+        });
     }
 
     fn write_if_due(&mut self) -> Result<()> {
         let values: usize = self.lanes.closed.iter().map(|stack| stack.values).sum();
-        let markup: usize = self.drafts.iter().flat_map(|draft| &draft.markup).map(Vec::len).sum();
-        if values >= WAVE_VALUES / 2 || self.drafts.len() >= WAVE_PAGES || markup >= WAVE_PAGES * PAGE_MARKUP_BYTES { self.write() } else { Ok(()) }
+        let markup: usize = self
+            .drafts
+            .iter()
+            .flat_map(|draft| &draft.markup)
+            .map(Vec::len)
+            .sum();
+        if values >= WAVE_VALUES / 2
+            || self.drafts.len() >= WAVE_PAGES
+            || markup >= WAVE_PAGES * PAGE_MARKUP_BYTES
+        {
+            self.write()
+        } else {
+            Ok(())
+        }
     }
 
     fn write(&mut self) -> Result<()> {
@@ -207,7 +282,9 @@ impl<W: Write + Send> Writer<W> {
 
     fn write_waves(&mut self) -> Result<()> {
         let options = self.options;
-        let mut groups = group::gather(mem::take(&mut self.lanes.closed)).into_iter().peekable();
+        let mut groups = group::gather(mem::take(&mut self.lanes.closed))
+            .into_iter()
+            .peekable();
         while groups.peek().is_some() || !self.drafts.is_empty() {
             let (mut wave, mut values) = (Vec::<Vec<Stack>>::new(), 0);
             while let Some(group) = groups.next_if(|_| values < WAVE_VALUES) {
@@ -216,18 +293,34 @@ impl<W: Write + Send> Writer<W> {
             }
             let drafts = mem::take(&mut self.drafts);
             let (groups, pages): (Vec<_>, Vec<_>) = rayon::join(
-                || wave.into_par_iter().with_max_len(1).map(|stacks| group::encode(stacks, &options)).collect(),
-                || drafts.into_par_iter().map(|draft| draft.encode(options.codec)).collect(),
+                || {
+                    wave.into_par_iter()
+                        .with_max_len(1)
+                        .map(|stacks| group::encode(stacks, &options))
+                        .collect()
+                },
+                || {
+                    drafts
+                        .into_par_iter()
+                        .map(|draft| draft.encode(options.codec))
+                        .collect()
+                },
             );
             for group in groups {
-                self.file.append_group(group, &mut self.blocks.list, options.precision.mz_error)?;
+                self.file
+                    .append_group(group, &mut self.blocks.list, options.precision.mz_error)?;
             }
-            pages.into_iter().try_for_each(|page| self.file.append_page(page))?;
+            pages
+                .into_iter()
+                .try_for_each(|page| self.file.append_page(page))?;
         }
         Ok(())
     }
 }
 
 fn place(what: &str, position: usize, id: &str) -> String {
-    format!("{what} {position} ({:?})", id.chars().take(80).collect::<String>())
+    format!(
+        "{what} {position} ({:?})",
+        id.chars().take(80).collect::<String>()
+    )
 }

@@ -5,6 +5,10 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from psims.controlled_vocabulary.controlled_vocabulary import obo_cache
+
+# pyteomics would otherwise try to download the PSI-MS vocabulary for every file.
+obo_cache.use_remote = False
 
 ROOT = Path(__file__).resolve().parents[2]
 

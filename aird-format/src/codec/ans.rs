@@ -47,7 +47,10 @@ impl DecodeTable {
         spread(bins, |state, bin, rank| {
             let width = WEIGHT_BITS - rank.ilog2();
             let base = (rank << width) - TOTAL_WEIGHT as u32;
-            entries[state] = u32::from(bins[bin].bits) | width << 8 | base << 12 | (bins[bin].prefix as u32) << 24;
+            entries[state] = u32::from(bins[bin].bits)
+                | width << 8
+                | base << 12
+                | (bins[bin].prefix as u32) << 24;
         });
         Self(entries)
     }
@@ -57,16 +60,26 @@ impl DecodeTable {
 pub struct Decoder<'a> {
     tables: &'a [DecodeTable],
     bytes: &'a [u8],
-    position: usize,
+    pub(crate) position: usize,
     states: [u32; STATES],
 }
 
 impl<'a> Decoder<'a> {
     pub fn new(bytes: &'a [u8], tables: &'a [DecodeTable]) -> Self {
-        let start = bytes.first().map_or(0, |byte| byte.trailing_zeros() as usize) + 1;
+        let start = bytes
+            .first()
+            .map_or(0, |byte| byte.trailing_zeros() as usize)
+            + 1;
         let word = load(bytes, start);
-        let states = std::array::from_fn(|turn| low_bits(word >> (turn as u32 * WEIGHT_BITS), WEIGHT_BITS) as u32);
-        Self { tables, bytes, position: start + STATES * WEIGHT_BITS as usize, states }
+        let states = std::array::from_fn(|turn| {
+            low_bits(word >> (turn as u32 * WEIGHT_BITS), WEIGHT_BITS) as u32
+        });
+        Self {
+            tables,
+            bytes,
+            position: start + STATES * WEIGHT_BITS as usize,
+            states,
+        }
     }
 
     /// The next value. Damage gives arbitrary values here and an error from [`Decoder::finish`].
@@ -82,16 +95,26 @@ impl<'a> Decoder<'a> {
             load_wide(self.bytes, self.position, bits)
         };
         self.position += (bits + width) as usize;
-        self.states = [second, third, fourth, (entry >> 12) + low_bits(rest, width) as u32];
+        self.states = [
+            second,
+            third,
+            fourth,
+            (entry >> 12) + low_bits(rest, width) as u32,
+        ];
         i64::from(entry as i32 >> 24) << bits | low as i64
     }
 
     pub fn finish(&self) -> Result<()> {
-        let settled = self.states.iter().all(|&state| (state as usize).is_multiple_of(TOTAL_WEIGHT));
+        let settled = self
+            .states
+            .iter()
+            .all(|&state| (state as usize).is_multiple_of(TOTAL_WEIGHT));
         if settled && self.position <= self.bytes.len() * 8 {
             return Ok(());
         }
-        Err(Error::corrupt("entropy-coded data does not end where its values do"))
+        Err(Error::corrupt(
+            "entropy-coded data does not end where its values do",
+        ))
     }
 }
 
@@ -99,7 +122,10 @@ impl<'a> Decoder<'a> {
 #[inline(always)]
 fn load(bytes: &[u8], position: usize) -> u64 {
     let start = position / 8;
-    let word = match bytes.get(start..start + 8).and_then(|word| word.first_chunk()) {
+    let word = match bytes
+        .get(start..start + 8)
+        .and_then(|word| word.first_chunk())
+    {
         Some(word) => u64::from_le_bytes(*word),
         None => load_tail(bytes, start),
     };
@@ -108,7 +134,11 @@ fn load(bytes: &[u8], position: usize) -> u64 {
 
 #[cold]
 fn load_tail(bytes: &[u8], start: usize) -> u64 {
-    bytes.iter().skip(start).rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
+    bytes
+        .iter()
+        .skip(start)
+        .rev()
+        .fold(0, |word, &byte| word << 8 | u64::from(byte))
 }
 
 #[cold]
@@ -134,7 +164,11 @@ pub struct EncodeTable {
 
 impl EncodeTable {
     pub fn new(bins: &[Bin]) -> Self {
-        let mut table = Self { bin_of_cell: [0; CELLS], transitions: [Transition::default(); 256], states: [0; TOTAL_WEIGHT] };
+        let mut table = Self {
+            bin_of_cell: [0; CELLS],
+            transitions: [Transition::default(); 256],
+            states: [0; TOTAL_WEIGHT],
+        };
         let mut first_state = 0u16;
         for (index, bin) in bins.iter().enumerate() {
             let (a, b) = (cell(bin.lowest()), cell(bin.highest()));
@@ -158,7 +192,12 @@ impl EncodeTable {
 /// Appends `values`, each coded with the table that `choices` names and that has a bin for it.
 pub fn encode(out: &mut Vec<u8>, values: &[i64], choices: &[u16], tables: &[EncodeTable]) {
     let capacity = values.len() * 9 + 24;
-    let mut writer = BackwardWriter { bytes: vec![0; capacity], start: capacity, pending: 0, pending_bits: 0 };
+    let mut writer = BackwardWriter {
+        bytes: vec![0; capacity],
+        start: capacity,
+        pending: 0,
+        pending_bits: 0,
+    };
     let mut states = [TOTAL_WEIGHT as u32; STATES];
     for (&value, &choice) in values.iter().zip(choices).rev() {
         let table = &tables[usize::from(choice)];
@@ -169,11 +208,19 @@ pub fn encode(out: &mut Vec<u8>, values: &[i64], choices: &[u16], tables: &[Enco
         if bits <= NARROW_BITS {
             writer.prepend(shed << bits | low_bits(value as u64, bits), bits + width);
         } else {
-            writer.prepend(shed << (bits - 32) | low_bits(value as u64 >> 32, bits - 32), bits - 32 + width);
+            writer.prepend(
+                shed << (bits - 32) | low_bits(value as u64 >> 32, bits - 32),
+                bits - 32 + width,
+            );
             writer.prepend(low_bits(value as u64, 32), 32);
         }
         let place = usize::from(step.state_bias.wrapping_add((state >> width) as u16));
-        states = [u32::from(table.states[place % TOTAL_WEIGHT]), first, second, third];
+        states = [
+            u32::from(table.states[place % TOTAL_WEIGHT]),
+            first,
+            second,
+            third,
+        ];
     }
     for state in states.into_iter().rev() {
         writer.prepend(low_bits(state.into(), WEIGHT_BITS), WEIGHT_BITS);

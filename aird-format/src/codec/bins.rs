@@ -65,7 +65,10 @@ impl Histogram {
     }
 
     pub fn merge(&mut self, other: &Self) {
-        self.0.iter_mut().zip(other.0.iter()).for_each(|(own, other)| *own += other);
+        self.0
+            .iter_mut()
+            .zip(other.0.iter())
+            .for_each(|(own, other)| *own += other);
     }
 
     pub fn clear(&mut self) {
@@ -90,9 +93,18 @@ impl Histogram {
     }
 
     fn partition(&self, bin_cost: f32) -> (f32, Vec<(Bin, u32)>) {
-        let sides = [&self.0[..CELLS_PER_SIGN], &self.0[CELLS / 2..][..CELLS_PER_SIGN]];
+        let sides = [
+            &self.0[..CELLS_PER_SIGN],
+            &self.0[CELLS / 2..][..CELLS_PER_SIGN],
+        ];
         let counts = sides.map(|side| side.iter().sum::<u32>());
-        let mut search = Search { below: [0; CELLS_PER_SIGN + 1], sign: 0, total: (counts[0] + counts[1]) as f32, bin_cost, bins: Vec::new() };
+        let mut search = Search {
+            below: [0; CELLS_PER_SIGN + 1],
+            sign: 0,
+            total: (counts[0] + counts[1]) as f32,
+            bin_cost,
+            bins: Vec::new(),
+        };
         let mut cost = 0.0;
         for (side, sign) in [(0, 0), (1, -1)] {
             if counts[side] > 0 {
@@ -133,12 +145,20 @@ impl Search {
         // A bin too rare for the least weight takes probability from all the others.
         let share = (count as f32).max(self.total / TOTAL_WEIGHT as f32);
         let waste = (share - count as f32) * std::f32::consts::LOG2_E;
-        let whole = count as f32 * (f32::from(bits) + log2(self.total / share)) + waste + self.bin_cost;
+        let whole =
+            count as f32 * (f32::from(bits) + log2(self.total / share)) + waste + self.bin_cost;
         if halves < whole {
             return halves;
         }
         self.bins.truncate(kept);
-        self.bins.push((Bin { prefix: prefix as i8 ^ self.sign, bits, weight: 1 }, count));
+        self.bins.push((
+            Bin {
+                prefix: prefix as i8 ^ self.sign,
+                bits,
+                weight: 1,
+            },
+            count,
+        ));
         whole
     }
 }
@@ -158,7 +178,13 @@ fn weigh(counted: &[(Bin, u32)]) -> Vec<Bin> {
     let total: u64 = counted.iter().map(|&(_, count)| u64::from(count)).sum();
     let spare = (TOTAL_WEIGHT - counted.len()) as u64;
     let share = |count: u32| (u64::from(count) * spare / total).max(1) as u16;
-    let mut bins: Vec<Bin> = counted.iter().map(|&(bin, count)| Bin { weight: share(count), ..bin }).collect();
+    let mut bins: Vec<Bin> = counted
+        .iter()
+        .map(|&(bin, count)| Bin {
+            weight: share(count),
+            ..bin
+        })
+        .collect();
     for _ in bins.iter().map(|bin| usize::from(bin.weight)).sum()..TOTAL_WEIGHT {
         let gain = |index: usize| counted[index].1 as f32 / (f32::from(bins[index].weight) + 0.5);
         if let Some(neediest) = (0..bins.len()).max_by(|&a, &b| gain(a).total_cmp(&gain(b))) {
@@ -189,14 +215,24 @@ pub fn read(input: &mut Cursor) -> Result<Vec<Bin>> {
     for _ in 0..count {
         let head = input.varint()?;
         bits = bounded(bits as i64 + unzigzag(head >> 1), 63, "a bin's width")?;
-        let prefix = if head & 1 == 1 { input.u8()? as i8 } else { (next >> bits) as i8 };
-        let bin = Bin { prefix, bits: bits as u8, weight: input.count(TOTAL_WEIGHT, "a bin's weight")? as u16 };
+        let prefix = if head & 1 == 1 {
+            input.u8()? as i8
+        } else {
+            (next >> bits) as i8
+        };
+        let bin = Bin {
+            prefix,
+            bits: bits as u8,
+            weight: input.count(TOTAL_WEIGHT, "a bin's weight")? as u16,
+        };
         next = bin.highest().wrapping_add(1);
         bins.push(bin);
     }
     let total: usize = bins.iter().map(|bin| usize::from(bin.weight)).sum();
     if count > 0 && total != TOTAL_WEIGHT {
-        return Err(Error::corrupt(format!("bin weights sum to {total}, not {TOTAL_WEIGHT}")));
+        return Err(Error::corrupt(format!(
+            "bin weights sum to {total}, not {TOTAL_WEIGHT}"
+        )));
     }
     Ok(bins)
 }

@@ -62,7 +62,10 @@ impl<'a> Cursor<'a> {
 
     pub fn take(&mut self, length: usize) -> Result<&'a [u8]> {
         let (taken, rest) = self.0.split_at_checked(length).ok_or_else(|| {
-            Error::corrupt(format!("a field of {length} bytes has only {} left", self.0.len()))
+            Error::corrupt(format!(
+                "a field of {length} bytes has only {} left",
+                self.0.len()
+            ))
         })?;
         self.0 = rest;
         Ok(taken)
@@ -112,7 +115,9 @@ impl<'a> Cursor<'a> {
 pub fn bounded(value: i64, limit: usize, what: &str) -> Result<usize> {
     match usize::try_from(value) {
         Ok(value) if value <= limit => Ok(value),
-        _ => Err(Error::corrupt(format!("{what} is {value}, but must be from 0 to {limit}"))),
+        _ => Err(Error::corrupt(format!(
+            "{what} is {value}, but must be from 0 to {limit}"
+        ))),
     }
 }
 

@@ -31,7 +31,9 @@ pub enum Codec {
 
 /// Appends `bytes`, compressed if that is shorter.
 pub fn write(out: &mut Vec<u8>, bytes: &[u8], codec: Codec) {
-    let pays = |(_, packed): &(u8, Vec<u8>)| packed.len() + 2 < bytes.len() && bytes.len() <= packed.len() * MAX_RATIO;
+    let pays = |(_, packed): &(u8, Vec<u8>)| {
+        packed.len() + 2 < bytes.len() && bytes.len() <= packed.len() * MAX_RATIO
+    };
     let attempt = |codec| compress(bytes, codec).filter(pays);
     let packed = (bytes.len() >= WORTH_TRYING).then(|| match codec {
         Codec::Zlib => attempt(Codec::Zlib),
@@ -68,17 +70,24 @@ pub fn read<'a>(input: &mut Cursor<'a>, limit: usize) -> Result<Cow<'a, [u8]>> {
     if method == STORED {
         return Ok(Cow::Borrowed(packed));
     }
-    let length = input.count(limit.min(packed.len().saturating_mul(MAX_RATIO)), "an inflated length")?;
+    let length = input.count(
+        limit.min(packed.len().saturating_mul(MAX_RATIO)),
+        "an inflated length",
+    )?;
     let mut bytes = Vec::with_capacity(length);
     let whole = match method {
         ZLIB => Decompress::new(true)
             .decompress_vec(packed, &mut bytes, FlushDecompress::Finish)
             .is_ok_and(|status| status == Status::StreamEnd),
-        ZSTD => zstd::bulk::Decompressor::new()?.decompress_to_buffer(packed, &mut bytes).is_ok(),
+        ZSTD => zstd::bulk::Decompressor::new()?
+            .decompress_to_buffer(packed, &mut bytes)
+            .is_ok(),
         _ => return Err(unknown("compression method", method)),
     };
     if !whole || bytes.len() != length {
-        return Err(Error::corrupt(format!("compressed data does not inflate to the {length} bytes stated")));
+        return Err(Error::corrupt(format!(
+            "compressed data does not inflate to the {length} bytes stated"
+        )));
     }
     Ok(Cow::Owned(bytes))
 }

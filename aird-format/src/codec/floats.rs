@@ -16,7 +16,8 @@ const DICTIONARY: u8 = 0xff;
 const MAX_DIGITS: u8 = 22;
 /// Every one of these is exact as an `f64`.
 const POWERS_OF_TEN: [f64; MAX_DIGITS as usize + 1] = [
-    1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
+    1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16,
+    1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
 ];
 const F32_SHIFT: u32 = 29;
 
@@ -34,7 +35,13 @@ enum Kind {
     SingleToSignificant,
 }
 
-const KINDS: [Kind; 5] = [Kind::Bits, Kind::Decimals, Kind::Significant, Kind::SingleToDecimals, Kind::SingleToSignificant];
+const KINDS: [Kind; 5] = [
+    Kind::Bits,
+    Kind::Decimals,
+    Kind::Significant,
+    Kind::SingleToDecimals,
+    Kind::SingleToSignificant,
+];
 
 #[derive(Clone, Copy)]
 struct Form {
@@ -51,7 +58,11 @@ fn whole_digits(value: f64) -> i64 {
 /// `value` times ten to the `exponent`, in one rounding.
 fn scaled(value: f64, exponent: i64) -> f64 {
     let power = POWERS_OF_TEN[exponent.unsigned_abs().min(MAX_DIGITS.into()) as usize];
-    if exponent < 0 { value / power } else { value * power }
+    if exponent < 0 {
+        value / power
+    } else {
+        value * power
+    }
 }
 
 impl Form {
@@ -77,7 +88,10 @@ impl Form {
         let value = match self.kind {
             Kind::Bits => f64::from_bits((key << self.digits) as u64),
             Kind::Decimals => scaled(key as f64, -digits),
-            Kind::Significant => scaled(key.rem_euclid(self.decade()) as f64, key.div_euclid(self.decade()).wrapping_sub(digits)),
+            Kind::Significant => scaled(
+                key.rem_euclid(self.decade()) as f64,
+                key.div_euclid(self.decade()).wrapping_sub(digits),
+            ),
             Kind::SingleToDecimals => rounded(digits),
             Kind::SingleToSignificant => rounded(digits - whole_digits(single)),
         };
@@ -91,28 +105,51 @@ impl Form {
     }
 
     fn correction(self, value: f64) -> i64 {
-        value.to_bits().wrapping_sub(self.value(self.key(value)).to_bits()) as i64
+        value
+            .to_bits()
+            .wrapping_sub(self.value(self.key(value)).to_bits()) as i64
     }
 
     /// Roughly the bits that a sample takes, from the sizes of its steps and corrections.
     fn cost(self, sample: &[f64]) -> u32 {
         let size = |value: i64| 64 - value.unsigned_abs().leading_zeros();
-        let steps = sample.windows(2).map(|pair| size(self.key(pair[1]).wrapping_sub(self.key(pair[0]))));
-        let corrections = sample.iter().map(|&value| size(self.correction(value))).map(|bits| bits + 2 * bits.min(1));
+        let steps = sample
+            .windows(2)
+            .map(|pair| size(self.key(pair[1]).wrapping_sub(self.key(pair[0]))));
+        let corrections = sample
+            .iter()
+            .map(|&value| size(self.correction(value)))
+            .map(|bits| bits + 2 * bits.min(1));
         steps.chain(corrections).sum::<u32>() + size(self.key(sample[0])) / 8
     }
 
     fn choose(values: &[f64]) -> Self {
-        let sample: Vec<f64> = values.iter().copied().step_by(values.len() / 24 | 1).collect();
-        let shift = values.iter().fold(1 << 52, |bits, value| bits | value.to_bits()).trailing_zeros() as u8;
-        let mut best = Self { kind: Kind::Bits, digits: shift, in_minutes: false };
+        let sample: Vec<f64> = values
+            .iter()
+            .copied()
+            .step_by(values.len() / 24 | 1)
+            .collect();
+        let shift = values
+            .iter()
+            .fold(1 << 52, |bits, value| bits | value.to_bits())
+            .trailing_zeros() as u8;
+        let mut best = Self {
+            kind: Kind::Bits,
+            digits: shift,
+            in_minutes: false,
+        };
         let mut least = best.cost(&sample);
         for in_minutes in [false, true] {
             for kind in &KINDS[1..] {
                 for digits in 0..=17 {
-                    let form = Self { kind: *kind, digits, in_minutes };
+                    let form = Self {
+                        kind: *kind,
+                        digits,
+                        in_minutes,
+                    };
                     let close = |value: &&f64| form.correction(**value).unsigned_abs() < 256;
-                    if sample.iter().rev().take(6).filter(close).count() * 2 >= sample.len().min(6) {
+                    if sample.iter().rev().take(6).filter(close).count() * 2 >= sample.len().min(6)
+                    {
                         let cost = form.cost(&sample);
                         if cost < least {
                             (best, least) = (form, cost);
@@ -160,9 +197,26 @@ pub fn write(out: &mut Vec<u8>, values: &[f64], codec: Codec) {
 
 fn write_direct(out: &mut Vec<u8>, values: &[f64], codec: Codec) {
     let form = Form::choose(values);
-    out.extend([(form.kind as u8) << 1 | u8::from(form.in_minutes), form.digits]);
-    integers::write(out, &values.iter().map(|&value| form.key(value)).collect::<Vec<_>>(), codec);
-    integers::write(out, &values.iter().map(|&value| form.correction(value)).collect::<Vec<_>>(), codec);
+    out.extend([
+        (form.kind as u8) << 1 | u8::from(form.in_minutes),
+        form.digits,
+    ]);
+    integers::write(
+        out,
+        &values
+            .iter()
+            .map(|&value| form.key(value))
+            .collect::<Vec<_>>(),
+        codec,
+    );
+    integers::write(
+        out,
+        &values
+            .iter()
+            .map(|&value| form.correction(value))
+            .collect::<Vec<_>>(),
+        codec,
+    );
 }
 
 pub fn read(input: &mut Cursor, count: usize) -> Result<Vec<f64>> {
@@ -181,33 +235,56 @@ pub fn read(input: &mut Cursor, count: usize) -> Result<Vec<f64>> {
 }
 
 fn read_direct(input: &mut Cursor, method: u8, count: usize) -> Result<Vec<f64>> {
-    let kind = *KINDS.get(usize::from(method >> 1)).ok_or_else(|| unknown("float coding", method))?;
-    let form = Form { kind, digits: input.u8()?, in_minutes: method & 1 == 1 };
+    let kind = *KINDS
+        .get(usize::from(method >> 1))
+        .ok_or_else(|| unknown("float coding", method))?;
+    let form = Form {
+        kind,
+        digits: input.u8()?,
+        in_minutes: method & 1 == 1,
+    };
     if form.digits > if kind == Kind::Bits { 52 } else { 17 } {
-        return Err(Error::corrupt(format!("a float coding has {} digits", form.digits)));
+        return Err(Error::corrupt(format!(
+            "a float coding has {} digits",
+            form.digits
+        )));
     }
     let keys = integers::read(input, count)?;
     let corrections = integers::read(input, count)?;
-    let corrected = |(key, correction)| f64::from_bits(form.value(key).to_bits().wrapping_add_signed(correction));
+    let corrected = |(key, correction)| {
+        f64::from_bits(form.value(key).to_bits().wrapping_add_signed(correction))
+    };
     Ok(keys.into_iter().zip(corrections).map(corrected).collect())
 }
 
 /// A list with gaps, whose values may also repeat those of `like`, a list already stored.
-pub fn write_optional(out: &mut Vec<u8>, values: &[Option<f64>], like: &[Option<f64>], codec: Codec) {
+pub fn write_optional(
+    out: &mut Vec<u8>,
+    values: &[Option<f64>],
+    like: &[Option<f64>],
+    codec: Codec,
+) {
     let mut stored = Vec::new();
-    let states = values.iter().enumerate().map(|(row, value)| match (value, like.get(row)) {
-        (None, _) => 0,
-        (Some(value), Some(Some(other))) if value.to_bits() == other.to_bits() => 2,
-        (Some(value), _) => {
-            stored.push(*value);
-            1
-        }
-    });
+    let states = values
+        .iter()
+        .enumerate()
+        .map(|(row, value)| match (value, like.get(row)) {
+            (None, _) => 0,
+            (Some(value), Some(Some(other))) if value.to_bits() == other.to_bits() => 2,
+            (Some(value), _) => {
+                stored.push(*value);
+                1
+            }
+        });
     integers::write_counts(out, states, codec);
     write(out, &stored, codec);
 }
 
-pub fn read_optional(input: &mut Cursor, count: usize, like: &[Option<f64>]) -> Result<Vec<Option<f64>>> {
+pub fn read_optional(
+    input: &mut Cursor,
+    count: usize,
+    like: &[Option<f64>],
+) -> Result<Vec<Option<f64>>> {
     let states = integers::read_counts(input, count, 2, "a presence flag")?;
     let mut stored = read(input, states.iter().filter(|&&state| state == 1).count())?.into_iter();
     let value = |(row, state)| match state {

@@ -22,7 +22,9 @@ pub fn write(out: &mut Vec<u8>, values: &[i64], codec: Codec) {
     let mut current = values.to_vec();
     let mut best = Candidate::new(0, &current);
     for order in 1..=MAX_ORDER {
-        if best.residuals.iter().all(|&residual| residual == 0) || values.len() <= usize::from(order) {
+        if best.residuals.iter().all(|&residual| residual == 0)
+            || values.len() <= usize::from(order)
+        {
             break;
         }
         for index in (usize::from(order)..current.len()).rev() {
@@ -53,34 +55,57 @@ impl Candidate {
         sample.sort_unstable();
         let base = sample.get(sample.len() / 2).copied().unwrap_or(0);
         let mut head = Vec::new();
-        first.iter().chain([&base]).for_each(|&value| head.put_signed(value));
+        first
+            .iter()
+            .chain([&base])
+            .for_each(|&value| head.put_signed(value));
         let residuals: Vec<i64> = rest.iter().map(|value| value.wrapping_sub(base)).collect();
         let varied = residuals.iter().any(|&residual| residual != 0);
         let histogram = (varied && residuals.len() >= SHORT).then(|| {
             let mut histogram = Histogram::default();
-            residuals.iter().for_each(|&residual| histogram.add(residual));
+            residuals
+                .iter()
+                .for_each(|&residual| histogram.add(residual));
             histogram
         });
-        let varint_bits = || residuals.iter().map(|&residual| ((zigzag(residual) | 1).ilog2() / 7 + 1) as f32 * 8.0).sum();
+        let varint_bits = || {
+            residuals
+                .iter()
+                .map(|&residual| ((zigzag(residual) | 1).ilog2() / 7 + 1) as f32 * 8.0)
+                .sum()
+        };
         let body = match &histogram {
             Some(histogram) => histogram.cost(BIN_COST),
             None if varied => varint_bits(),
             None => 0.0,
         };
-        Self { order, bits: body + head.len() as f32 * 8.0, head, residuals, histogram }
+        Self {
+            order,
+            bits: body + head.len() as f32 * 8.0,
+            head,
+            residuals,
+            histogram,
+        }
     }
 
     fn write(&self, out: &mut Vec<u8>, codec: Codec) {
         let mut best = (ZEROS, Vec::new());
         if self.residuals.iter().any(|&residual| residual != 0) {
             best.0 = VARINTS;
-            self.residuals.iter().for_each(|&residual| best.1.put_signed(residual));
+            self.residuals
+                .iter()
+                .for_each(|&residual| best.1.put_signed(residual));
         }
         if let Some(histogram) = &self.histogram {
             let bins = histogram.bins();
             let (mut coded, mut stream) = (Vec::new(), Vec::new());
             bins::write(&mut coded, &bins);
-            ans::encode(&mut stream, &self.residuals, &vec![0; self.residuals.len()], &[EncodeTable::new(&bins)]);
+            ans::encode(
+                &mut stream,
+                &self.residuals,
+                &vec![0; self.residuals.len()],
+                &[EncodeTable::new(&bins)],
+            );
             coded.put_bytes(&stream);
             let mut packed = Vec::new();
             if repeats(&self.residuals) {
@@ -135,7 +160,9 @@ pub fn read(input: &mut Cursor, count: usize) -> Result<Vec<i64>> {
         }
         _ => return Err(unknown("integer coding", method)),
     }
-    values[order..].iter_mut().for_each(|value| *value = value.wrapping_add(base));
+    values[order..]
+        .iter_mut()
+        .for_each(|value| *value = value.wrapping_add(base));
     for start in (0..order).rev() {
         let mut sum = 0i64;
         for value in &mut values[start..] {
@@ -148,10 +175,25 @@ pub fn read(input: &mut Cursor, count: usize) -> Result<Vec<i64>> {
 
 /// [`write`] for counts and offsets.
 pub fn write_counts(out: &mut Vec<u8>, counts: impl IntoIterator<Item = usize>, codec: Codec) {
-    write(out, &counts.into_iter().map(|count| count as i64).collect::<Vec<_>>(), codec);
+    write(
+        out,
+        &counts
+            .into_iter()
+            .map(|count| count as i64)
+            .collect::<Vec<_>>(),
+        codec,
+    );
 }
 
 /// [`read`] for values that must lie in `0..=limit`.
-pub fn read_counts(input: &mut Cursor, count: usize, limit: usize, what: &str) -> Result<Vec<usize>> {
-    read(input, count)?.into_iter().map(|value| super::bytes::bounded(value, limit, what)).collect()
+pub fn read_counts(
+    input: &mut Cursor,
+    count: usize,
+    limit: usize,
+    what: &str,
+) -> Result<Vec<usize>> {
+    read(input, count)?
+        .into_iter()
+        .map(|value| super::bytes::bounded(value, limit, what))
+        .collect()
 }

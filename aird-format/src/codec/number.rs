@@ -7,7 +7,12 @@ const MAX_LENGTH: usize = 30;
 /// The length of the number that `text` starts with: digits, a fraction, an exponent.
 #[inline]
 pub fn length(text: &[u8]) -> usize {
-    let digits_from = |start: usize| text.iter().skip(start).take_while(|byte| byte.is_ascii_digit()).count();
+    let digits_from = |start: usize| {
+        text.iter()
+            .skip(start)
+            .take_while(|byte| byte.is_ascii_digit())
+            .count()
+    };
     let mut end = digits_from(0);
     if text.get(end) == Some(&b'.') && digits_from(end + 1) > 0 {
         end += 1 + digits_from(end + 1);
@@ -50,15 +55,24 @@ impl Style {
         if number.len() > MAX_LENGTH {
             return None;
         }
-        let mark = number.iter().position(|byte| byte.eq_ignore_ascii_case(&b'e'));
+        let mark = number
+            .iter()
+            .position(|byte| byte.eq_ignore_ascii_case(&b'e'));
         let mantissa = &number[..mark.unwrap_or(number.len())];
-        let whole = mantissa.iter().position(|&byte| byte == b'.').unwrap_or(mantissa.len());
+        let whole = mantissa
+            .iter()
+            .position(|&byte| byte == b'.')
+            .unwrap_or(mantissa.len());
         let mut style = mantissa.len().saturating_sub(whole + 1) as u16;
         let mut padded = &mantissa[..whole];
         if let Some(mark) = mark {
             padded = &number[mark + 1..];
             style |= Self::EXPONENT;
-            style |= if number[mark] == b'E' { Self::CAPITAL } else { 0 };
+            style |= if number[mark] == b'E' {
+                Self::CAPITAL
+            } else {
+                0
+            };
             style |= if padded[0] == b'+' { Self::PLUS } else { 0 };
             padded = &padded[usize::from(!padded[0].is_ascii_digit())..];
         }
@@ -81,9 +95,15 @@ impl Style {
         } else {
             let printed = format!("{value:.decimals$e}");
             let (mantissa, exponent) = printed.split_once('e').unwrap_or_default();
-            let mark = if self.0 & Self::CAPITAL == 0 { 'e' } else { 'E' };
+            let mark = if self.0 & Self::CAPITAL == 0 {
+                'e'
+            } else {
+                'E'
+            };
             let plus = if self.0 & Self::PLUS == 0 { "" } else { "+" };
-            let (sign, exponent) = exponent.strip_prefix('-').map_or((plus, exponent), |rest| ("-", rest));
+            let (sign, exponent) = exponent
+                .strip_prefix('-')
+                .map_or((plus, exponent), |rest| ("-", rest));
             write!(out, "{mantissa}{mark}{sign}{exponent:0>digits$}")
         };
     }

@@ -41,7 +41,11 @@ pub fn write<H: AsRef<[f64]>>(out: &mut Vec<u8>, texts: &[&[u8]], hints: &[H], c
     let (templates, choices) = Template::gather(texts);
     let (mut literals, mut columns) = (Vec::new(), Vec::new());
     for template in &templates {
-        let hints: Vec<&[f64]> = template.rows.iter().map(|&row| hints[row].as_ref()).collect();
+        let hints: Vec<&[f64]> = template
+            .rows
+            .iter()
+            .map(|&row| hints[row].as_ref())
+            .collect();
         let (pieces, slots) = template.varying();
         literals.put_count(slots.len());
         pieces.iter().for_each(|piece| literals.put_bytes(piece));
@@ -70,22 +74,40 @@ impl Texts {
             return Ok(Self::default());
         }
         let mut uses = vec![0; input.count(count, "a template count")?];
-        let last = uses.len().checked_sub(1).ok_or_else(|| Error::corrupt("texts have no template"))?;
+        let last = uses
+            .len()
+            .checked_sub(1)
+            .ok_or_else(|| Error::corrupt("texts have no template"))?;
         let place = |template: usize| {
             uses[template] += 1;
             (template, uses[template] - 1)
         };
-        let rows = integers::read_counts(input, count, last, "a template number")?.into_iter().map(place).collect();
+        let rows = integers::read_counts(input, count, last, "a template number")?
+            .into_iter()
+            .map(place)
+            .collect();
         let literals = compress::read(input, MAX_TEXT_BYTES)?;
         let mut literals = Cursor::new(&literals);
         let mut templates = Vec::new();
         let mut cells = 0;
         for rows in uses {
             let slots = literals.count(if rows == 0 { 0 } else { MAX_SLOTS }, "a slot count")?;
-            cells = bounded((cells + slots * rows) as i64, MAX_CELLS, "the count of numbers in texts")?;
-            let pieces: Vec<_> = (0..=slots).map(|_| Ok(literals.bytes()?.to_vec())).collect::<Result<_>>()?;
-            bounded((pieces.iter().map(Vec::len).sum::<usize>() + slots) as i64, longest, "a template's length")?;
-            let slots = (0..slots).map(|_| Slot::read(input, &mut literals, rows)).collect::<Result<_>>()?;
+            cells = bounded(
+                (cells + slots * rows) as i64,
+                MAX_CELLS,
+                "the count of numbers in texts",
+            )?;
+            let pieces: Vec<_> = (0..=slots)
+                .map(|_| Ok(literals.bytes()?.to_vec()))
+                .collect::<Result<_>>()?;
+            bounded(
+                (pieces.iter().map(Vec::len).sum::<usize>() + slots) as i64,
+                longest,
+                "a template's length",
+            )?;
+            let slots = (0..slots)
+                .map(|_| Slot::read(input, &mut literals, rows))
+                .collect::<Result<_>>()?;
             templates.push((pieces, slots));
         }
         Ok(Self { rows, templates })
@@ -95,7 +117,8 @@ impl Texts {
     pub fn get(&self, row: usize, hints: &[f64]) -> Vec<u8> {
         let (template, place) = self.rows[row];
         let (pieces, slots) = &self.templates[template];
-        let mut text = Vec::with_capacity(pieces.iter().map(Vec::len).sum::<usize>() + 16 * slots.len());
+        let mut text =
+            Vec::with_capacity(pieces.iter().map(Vec::len).sum::<usize>() + 16 * slots.len());
         text.extend_from_slice(&pieces[0]);
         for (slot, piece) in slots.iter().zip(&pieces[1..]) {
             slot.print(&mut text, place, hints);
@@ -105,6 +128,7 @@ impl Texts {
     }
 
     pub fn string(&self, row: usize, hints: &[f64]) -> String {
-        String::from_utf8(self.get(row, hints)).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned())
+        String::from_utf8(self.get(row, hints))
+            .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned())
     }
 }

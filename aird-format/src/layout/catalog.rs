@@ -44,9 +44,23 @@ impl Catalog {
         out.put_count(self.recipes.len());
         write_parts(&mut out, self.recipes.iter().copied(), codec);
         out.put_count(self.stacks.len());
-        integers::write_counts(&mut out, self.stacks.iter().map(|stack| stack.block.map_or(0, |block| block + 1)), codec);
-        integers::write_counts(&mut out, self.stacks.iter().map(|stack| stack.recipe), codec);
-        write_parts(&mut out, self.stacks.iter().map(|stack| stack.directory), codec);
+        integers::write_counts(
+            &mut out,
+            self.stacks
+                .iter()
+                .map(|stack| stack.block.map_or(0, |block| block + 1)),
+            codec,
+        );
+        integers::write_counts(
+            &mut out,
+            self.stacks.iter().map(|stack| stack.recipe),
+            codec,
+        );
+        write_parts(
+            &mut out,
+            self.stacks.iter().map(|stack| stack.directory),
+            codec,
+        );
         for pages in [&self.spectrum_pages, &self.chromatogram_pages] {
             out.put_count(pages.len());
             integers::write_counts(&mut out, pages.iter().map(|page| page.rows), codec);
@@ -64,10 +78,22 @@ impl Catalog {
         let recipes = read_parts(input, count)?;
         let count = input.count(if recipes.is_empty() { 0 } else { most }, "the stack count")?;
         let blocks = integers::read_counts(input, count, index.blocks.len(), "a stack's block")?;
-        let choices = integers::read_counts(input, count, recipes.len().saturating_sub(1), "a stack's recipe")?;
-        let stacks = (blocks.into_iter().zip(choices).zip(read_parts(input, count)?))
-            .map(|((block, recipe), directory)| StackEntry { block: block.checked_sub(1), recipe, directory })
-            .collect();
+        let choices = integers::read_counts(
+            input,
+            count,
+            recipes.len().saturating_sub(1),
+            "a stack's recipe",
+        )?;
+        let stacks = (blocks
+            .into_iter()
+            .zip(choices)
+            .zip(read_parts(input, count)?))
+        .map(|((block, recipe), directory)| StackEntry {
+            block: block.checked_sub(1),
+            recipe,
+            directory,
+        })
+        .collect();
         let most_rows = count.saturating_mul(super::MAX_LAYERS);
         Ok(Self {
             recipes,
@@ -79,7 +105,9 @@ impl Catalog {
 }
 
 fn write_parts(out: &mut Vec<u8>, parts: impl Iterator<Item = Part>, codec: Codec) {
-    let (offsets, lengths): (Vec<i64>, Vec<i64>) = parts.map(|part| (part.offset as i64, part.length as i64)).unzip();
+    let (offsets, lengths): (Vec<i64>, Vec<i64>) = parts
+        .map(|part| (part.offset as i64, part.length as i64))
+        .unzip();
     integers::write(out, &offsets, codec);
     integers::write(out, &lengths, codec);
 }
@@ -87,21 +115,43 @@ fn write_parts(out: &mut Vec<u8>, parts: impl Iterator<Item = Part>, codec: Code
 fn read_parts(input: &mut Cursor, count: usize) -> Result<Vec<Part>> {
     let offsets = integers::read(input, count)?;
     let parts = offsets.into_iter().zip(integers::read(input, count)?);
-    Ok(parts.map(|(offset, length)| Part { offset: offset as u64, length: length as u64 }).collect())
+    Ok(parts
+        .map(|(offset, length)| Part {
+            offset: offset as u64,
+            length: length as u64,
+        })
+        .collect())
 }
 
-fn read_pages(input: &mut Cursor, most: usize, stated_rows: usize, most_rows: usize) -> Result<Vec<Page>> {
+fn read_pages(
+    input: &mut Cursor,
+    most: usize,
+    stated_rows: usize,
+    most_rows: usize,
+) -> Result<Vec<Page>> {
     let count = input.count(most, "the page count")?;
     let rows = integers::read_counts(input, count, PAGE_ROWS, "a page's row count")?;
-    let (locators, details, markup) = (read_parts(input, count)?, read_parts(input, count)?, read_parts(input, count)?);
+    let (locators, details, markup) = (
+        read_parts(input, count)?,
+        read_parts(input, count)?,
+        read_parts(input, count)?,
+    );
     let mut total = 0;
     let page = |page: usize| {
         total += rows[page];
-        Page { first: total - rows[page], rows: rows[page], locator: locators[page], details: details[page], markup: markup[page] }
+        Page {
+            first: total - rows[page],
+            rows: rows[page],
+            locator: locators[page],
+            details: details[page],
+            markup: markup[page],
+        }
     };
     let pages = (0..count).map(page).collect();
     if total != stated_rows || total > most_rows {
-        return Err(Error::corrupt(format!("the pages have {total} rows, the index states {stated_rows}, and the stacks hold at most {most_rows}")));
+        return Err(Error::corrupt(format!(
+            "the pages have {total} rows, the index states {stated_rows}, and the stacks hold at most {most_rows}"
+        )));
     }
     Ok(pages)
 }

@@ -38,13 +38,38 @@ impl Details {
     pub fn to_bytes(first: usize, rows: &[Row], codec: Codec) -> Vec<u8> {
         let mut out = Vec::new();
         let ids: Vec<&[u8]> = rows.iter().map(|row| row.id.as_bytes()).collect();
-        text::write(&mut out, &ids, &(first..first + rows.len()).map(id_hints).collect::<Vec<_>>(), codec);
-        write_columns(&mut out, &rows.iter().map(|row| row.numbers).collect::<Vec<_>>(), codec);
+        text::write(
+            &mut out,
+            &ids,
+            &(first..first + rows.len())
+                .map(id_hints)
+                .collect::<Vec<_>>(),
+            codec,
+        );
+        write_columns(
+            &mut out,
+            &rows.iter().map(|row| row.numbers).collect::<Vec<_>>(),
+            codec,
+        );
         integers::write_counts(&mut out, rows.iter().map(|row| row.precursors.len()), codec);
         let precursors = rows.iter().flat_map(|row| &row.precursors);
-        write_columns(&mut out, &precursors.clone().map(precursor_numbers).collect::<Vec<_>>(), codec);
-        let activations: Vec<&[u8]> = precursors.map(|precursor| precursor.activation.as_deref().unwrap_or("").as_bytes()).collect();
-        text::write(&mut out, &activations, &vec![[0.0; 0]; activations.len()], codec);
+        write_columns(
+            &mut out,
+            &precursors
+                .clone()
+                .map(precursor_numbers)
+                .collect::<Vec<_>>(),
+            codec,
+        );
+        let activations: Vec<&[u8]> = precursors
+            .map(|precursor| precursor.activation.as_deref().unwrap_or("").as_bytes())
+            .collect();
+        text::write(
+            &mut out,
+            &activations,
+            &vec![[0.0; 0]; activations.len()],
+            codec,
+        );
         out
     }
 
@@ -59,7 +84,14 @@ impl Details {
             precursor_starts.push(total);
         }
         let precursor_numbers = read_columns(input, PRECURSOR_NUMBERS, total)?;
-        Ok(Self { first, ids, numbers, precursor_starts, precursor_numbers, activations: Texts::read(input, total, text::SHORT_TEXT_BYTES)? })
+        Ok(Self {
+            first,
+            ids,
+            numbers,
+            precursor_starts,
+            precursor_numbers,
+            activations: Texts::read(input, total, text::SHORT_TEXT_BYTES)?,
+        })
     }
 
     pub fn id(&self, row: usize) -> String {
@@ -67,11 +99,18 @@ impl Details {
     }
 
     pub fn row(&self, row: usize) -> Row {
-        let precursor = |index| precursor_from(across(&self.precursor_numbers, index), self.activations.string(index, &[]));
+        let precursor = |index| {
+            precursor_from(
+                across(&self.precursor_numbers, index),
+                self.activations.string(index, &[]),
+            )
+        };
         Row {
             id: self.id(row),
             numbers: across(&self.numbers, row),
-            precursors: (self.precursor_starts[row]..self.precursor_starts[row + 1]).map(precursor).collect(),
+            precursors: (self.precursor_starts[row]..self.precursor_starts[row + 1])
+                .map(precursor)
+                .collect(),
         }
     }
 }
@@ -94,7 +133,11 @@ fn read_columns(input: &mut Cursor, count: usize, rows: usize) -> Result<Columns
     let mut columns = Columns::new();
     for _ in 0..count {
         let values = floats::read_optional(input, rows, columns.last().map_or(&[], Vec::as_slice))?;
-        columns.push(if values.iter().all(Option::is_none) { Vec::new() } else { values });
+        columns.push(if values.iter().all(Option::is_none) {
+            Vec::new()
+        } else {
+            values
+        });
     }
     Ok(columns)
 }

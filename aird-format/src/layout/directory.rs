@@ -49,8 +49,16 @@ impl Directory {
 
     pub fn tile(&self, slice: usize, band: usize) -> Option<Part> {
         let tile = slice * self.bands() + band;
-        let part = Part { offset: self.offsets[tile], length: self.offsets[tile + 1] - self.offsets[tile] };
+        let part = Part {
+            offset: self.offsets[tile],
+            length: self.offsets[tile + 1] - self.offsets[tile],
+        };
         (part.length > 0).then_some(part)
+    }
+
+    /// The bytes of all the tiles.
+    pub fn range(&self) -> Range<u64> {
+        self.offsets[0]..self.offsets[self.offsets.len() - 1]
     }
 
     pub fn to_bytes(&self, codec: Codec) -> Vec<u8> {
@@ -59,12 +67,33 @@ impl Directory {
         out.put_count(self.band_height - 1);
         out.put_count(self.edges.len());
         integers::write_counts(&mut out, self.positions.iter().copied(), codec);
-        integers::write_counts(&mut out, self.edges.iter().map(|edge| edge.to_bits() as usize), codec);
-        integers::write_counts(&mut out, self.offsets.windows(2).map(|tile| (tile[1] - tile[0]) as usize), codec);
-        let terms = (0..4).rev().find(|&term| self.curves.iter().any(|curve| curve[term] != 0.0)).map_or(0, |term| term + 1);
+        integers::write_counts(
+            &mut out,
+            self.edges.iter().map(|edge| edge.to_bits() as usize),
+            codec,
+        );
+        integers::write_counts(
+            &mut out,
+            self.offsets
+                .windows(2)
+                .map(|tile| (tile[1] - tile[0]) as usize),
+            codec,
+        );
+        let terms = (0..4)
+            .rev()
+            .find(|&term| self.curves.iter().any(|curve| curve[term] != 0.0))
+            .map_or(0, |term| term + 1);
         out.put_count(terms);
         for term in 0..terms {
-            integers::write(&mut out, &self.curves.iter().map(|curve| curve[term].to_bits() as i64).collect::<Vec<_>>(), codec);
+            integers::write(
+                &mut out,
+                &self
+                    .curves
+                    .iter()
+                    .map(|curve| curve[term].to_bits() as i64)
+                    .collect::<Vec<_>>(),
+                codec,
+            );
         }
         out
     }
@@ -76,16 +105,34 @@ impl Directory {
         let band_height = input.count(MAX_LAYERS - 1, "a band's last layer")? + 1;
         let bands = layers.div_ceil(band_height);
         let edges = input.count(MAX_TILES / bands - 1, "a stack's edge count")?;
-        let positions = integers::read_counts(input, layers, rows.saturating_sub(1), "a layer's position")?;
-        let edges = integers::read_counts(input, edges, f32::MAX.to_bits() as usize, "a slice edge's bits")?;
+        let positions =
+            integers::read_counts(input, layers, rows.saturating_sub(1), "a layer's position")?;
+        let edges = integers::read_counts(
+            input,
+            edges,
+            f32::MAX.to_bits() as usize,
+            "a slice edge's bits",
+        )?;
         if rows == 0 || !positions.is_sorted_by(|a, b| a < b) || !edges.is_sorted() {
             return Err(Error::corrupt("a stack's positions or edges do not ascend"));
         }
-        let lengths = integers::read_counts(input, bands * (edges.len() + 1), MAX_STACK_VALUES * 32, "a tile's length")?;
+        let lengths = integers::read_counts(
+            input,
+            bands * (edges.len() + 1),
+            MAX_STACK_VALUES * 32,
+            "a tile's length",
+        )?;
         let total: u64 = lengths.iter().map(|&length| length as u64).sum();
         // A reader keeps every tile's offset, so empty ones may not be had for nothing.
-        let start = offset.checked_sub(total).filter(|_| edges.len() as u64 * bands as u64 <= total);
-        let mut offsets = vec![start.ok_or_else(|| Error::corrupt(format!("{} tiles of {total} bytes do not fit", lengths.len())))?];
+        let start = offset
+            .checked_sub(total)
+            .filter(|_| edges.len() as u64 * bands as u64 <= total);
+        let mut offsets = vec![start.ok_or_else(|| {
+            Error::corrupt(format!(
+                "{} tiles of {total} bytes do not fit",
+                lengths.len()
+            ))
+        })?];
         for length in lengths {
             offsets.push(offsets[offsets.len() - 1] + length as u64);
         }
@@ -96,7 +143,16 @@ impl Directory {
                 curve[term] = f64::from_bits(bits as u64);
             }
         }
-        let edges = edges.into_iter().map(|bits| f32::from_bits(bits as u32)).collect();
-        Ok(Self { positions, band_height, edges, offsets, curves })
+        let edges = edges
+            .into_iter()
+            .map(|bits| f32::from_bits(bits as u32))
+            .collect();
+        Ok(Self {
+            positions,
+            band_height,
+            edges,
+            offsets,
+            curves,
+        })
     }
 }

@@ -32,9 +32,16 @@ impl Part {
     }
 
     /// Checks the part and hands its payload to `parse`; `what` names it in errors.
-    pub fn read<T>(self, source: &dyn ByteSource, what: &str, parse: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
+    pub fn read<T>(
+        self,
+        source: &dyn ByteSource,
+        what: &str,
+        parse: impl FnOnce(&[u8]) -> Result<T>,
+    ) -> Result<T> {
         let bytes: Result<Cow<[u8]>> = source.read(self.range());
-        bytes.and_then(|bytes| parse(payload(&bytes)?)).map_err(|error| error.at(format_args!("{what} at byte {}", self.offset)))
+        bytes
+            .and_then(|bytes| parse(payload(&bytes)?))
+            .map_err(|error| error.at(format_args!("{what} at byte {}", self.offset)))
     }
 }
 
@@ -46,10 +53,15 @@ pub fn seal(mut bytes: Vec<u8>) -> Vec<u8> {
 
 fn payload(part: &[u8]) -> Result<&[u8]> {
     // The checksum of nothing is 0, so four zeroed bytes would pass as an empty part.
-    let (payload, stated) = part.split_last_chunk().filter(|(payload, _)| !payload.is_empty()).ok_or_else(|| Error::corrupt("it is too short to hold a checksum"))?;
+    let (payload, stated) = part
+        .split_last_chunk()
+        .filter(|(payload, _)| !payload.is_empty())
+        .ok_or_else(|| Error::corrupt("it is too short to hold a checksum"))?;
     let (stated, found) = (u32::from_le_bytes(*stated), crc32fast::hash(payload));
     if stated != found {
-        return Err(Error::corrupt(format!("the checksum is {found:08x}, not {stated:08x}: the file is damaged")));
+        return Err(Error::corrupt(format!(
+            "the checksum is {found:08x}, not {stated:08x}: the file is damaged"
+        )));
     }
     Ok(payload)
 }
@@ -67,7 +79,10 @@ pub fn footer(index: Part) -> Vec<u8> {
 pub fn write_index(index: &Index) -> Result<Vec<u8>> {
     let json = serde_json::to_vec(index).map_err(Error::invalid)?;
     if json.len() > MAX_INDEX_BYTES {
-        return Err(Error::limit(format!("the index takes {} bytes; the limit is {MAX_INDEX_BYTES}", json.len())));
+        return Err(Error::limit(format!(
+            "the index takes {} bytes; the limit is {MAX_INDEX_BYTES}",
+            json.len()
+        )));
     }
     let mut bytes = Vec::new();
     compress::write(&mut bytes, &json, index.codec);
@@ -77,19 +92,40 @@ pub fn write_index(index: &Index) -> Result<Vec<u8>> {
 /// Checks both ends of a file that starts with [`MAGIC`], and reads the index that they lead to.
 pub fn read_index(source: &dyn ByteSource) -> Result<(Index, Part)> {
     let size = source.size();
-    let cut_short = || Error::corrupt(format!("the file ends at byte {size} without its footer: it was cut short or has bytes appended"));
-    let footer_start = size.checked_sub(FOOTER_BYTES).filter(|&start| start >= HEADER_BYTES).ok_or_else(cut_short)?;
-    let version = Part { offset: 0, length: HEADER_BYTES }.read(source, "the header", |header| Ok(LittleEndian::read_u32(&header[MAGIC.len()..])))?;
+    let cut_short = || {
+        Error::corrupt(format!(
+            "the file ends at byte {size} without its footer: it was cut short or has bytes appended"
+        ))
+    };
+    let footer_start = size
+        .checked_sub(FOOTER_BYTES)
+        .filter(|&start| start >= HEADER_BYTES)
+        .ok_or_else(cut_short)?;
+    let version = Part {
+        offset: 0,
+        length: HEADER_BYTES,
+    }
+    .read(source, "the header", |header| {
+        Ok(LittleEndian::read_u32(&header[MAGIC.len()..]))
+    })?;
     if version != VERSION {
         return Err(Error::unsupported(format!(
             "the file needs a reader of Aird format version {version}, and this release reads version {VERSION}; upgrade aird"
         )));
     }
-    let footer = Part { offset: footer_start, length: FOOTER_BYTES - END_MAGIC.len() as u64 };
+    let footer = Part {
+        offset: footer_start,
+        length: FOOTER_BYTES - END_MAGIC.len() as u64,
+    };
     if *source.read(footer.range().end..size)? != END_MAGIC {
         return Err(cut_short());
     }
-    let part = footer.read(source, "the footer", |footer| Ok(Part { offset: LittleEndian::read_u64(footer), length: LittleEndian::read_u64(&footer[8..]) }))?;
+    let part = footer.read(source, "the footer", |footer| {
+        Ok(Part {
+            offset: LittleEndian::read_u64(footer),
+            length: LittleEndian::read_u64(&footer[8..]),
+        })
+    })?;
     if part.range().end != footer_start {
         return Err(Error::corrupt(format!(
             "the footer is at byte {footer_start} but belongs at {}: bytes were lost or inserted",
@@ -103,10 +139,15 @@ fn parse_index(bytes: &[u8]) -> Result<Index> {
     let json = compress::read(&mut Cursor::new(bytes), MAX_INDEX_BYTES)?;
     let index: Index = serde_json::from_slice(&json).map_err(Error::corrupt)?;
     if let Some(feature) = index.requires.first() {
-        return Err(Error::unsupported(format!("the file requires the feature {feature:?}, which this release lacks; upgrade aird")));
+        return Err(Error::unsupported(format!(
+            "the file requires the feature {feature:?}, which this release lacks; upgrade aird"
+        )));
     }
     if index.blocks.len() > MAX_BLOCKS {
-        return Err(Error::limit(format!("it lists {} blocks; the limit is {MAX_BLOCKS}", index.blocks.len())));
+        return Err(Error::limit(format!(
+            "it lists {} blocks; the limit is {MAX_BLOCKS}",
+            index.blocks.len()
+        )));
     }
     Ok(index)
 }

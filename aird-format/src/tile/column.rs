@@ -74,11 +74,20 @@ struct History {
 
 impl Column {
     pub const fn plain(anchors: [Anchor; 3]) -> Self {
-        Self { anchors, taps: [0; 2], context: Context::None, thresholds: [0; LEVELS - 1] }
+        Self {
+            anchors,
+            taps: [0; 2],
+            context: Context::None,
+            thresholds: [0; LEVELS - 1],
+        }
     }
 
     fn levels(&self) -> usize {
-        if self.context == Context::None { 1 } else { LEVELS }
+        if self.context == Context::None {
+            1
+        } else {
+            LEVELS
+        }
     }
 
     pub fn tables(&self) -> usize {
@@ -86,38 +95,75 @@ impl Column {
     }
 
     /// Gives `sink` the residuals, in the tables from `first_table` on.
-    pub fn emit<S: Sink + ?Sized>(&self, sink: &mut S, first_table: usize, keys: &[i64], roles: &[Role], guide: &[i64]) {
+    pub fn emit<S: Sink + ?Sized>(
+        &self,
+        sink: &mut S,
+        first_table: usize,
+        keys: &[i64],
+        roles: &[Role],
+        guide: &[i64],
+    ) {
         let keys = &keys[..roles.len()];
-        self.walk(first_table, roles, guide, #[inline(always)] |point, table, prediction| {
-            let residual = keys[point].wrapping_sub(prediction);
-            sink.put(table, residual);
-            residual
-        });
+        self.walk(
+            first_table,
+            roles,
+            guide,
+            #[inline(always)]
+            |point, table, prediction| {
+                let residual = keys[point].wrapping_sub(prediction);
+                sink.put(table, residual);
+                residual
+            },
+        );
     }
 
     #[inline(always)]
-    pub(super) fn decode<S: Source>(&self, source: &mut S, first_table: usize, roles: &[Role], guide: &[i64], keys: &mut Vec<i64>) {
+    pub(super) fn decode<S: Source>(
+        &self,
+        source: &mut S,
+        first_table: usize,
+        roles: &[Role],
+        guide: &[i64],
+        keys: &mut Vec<i64>,
+    ) {
         keys.resize(roles.len(), 0);
         let keys = &mut keys[..roles.len()];
         let mut local = *source;
-        self.walk(first_table, roles, guide, #[inline(always)] |point, table, prediction| {
-            let residual = local.next(table);
-            keys[point] = prediction.wrapping_add(residual);
-            residual
-        });
+        self.walk(
+            first_table,
+            roles,
+            guide,
+            #[inline(always)]
+            |point, table, prediction| {
+                let residual = local.next(table);
+                keys[point] = prediction.wrapping_add(residual);
+                residual
+            },
+        );
         *source = local;
     }
 
     /// Calls `residual` with each point, its table and its prediction.
     #[inline(always)]
-    fn walk(&self, first_table: usize, roles: &[Role], guide: &[i64], residual: impl FnMut(usize, usize, i64) -> i64) {
+    fn walk(
+        &self,
+        first_table: usize,
+        roles: &[Role],
+        guide: &[i64],
+        residual: impl FnMut(usize, usize, i64) -> i64,
+    ) {
         let rules = Role::ALL.map(|role| {
             let anchor = self.anchors[(role as usize).min(2)];
             Rule {
                 previous: -i64::from(anchor == Anchor::Previous),
                 run_start: -i64::from(anchor == Anchor::RunStart),
                 continues: -i64::from(role.continues()),
-                table: first_table + if role == Role::Later { 2 + self.levels() } else { role as usize },
+                table: first_table
+                    + if role == Role::Later {
+                        2 + self.levels()
+                    } else {
+                        role as usize
+                    },
             }
         });
         let general = self.context != Context::None || self.anchors.contains(&Anchor::RunStart);
@@ -147,12 +193,19 @@ impl Column {
                 table += self.level(&past, guide.get(point)) & rule.continues as usize;
             }
             if TAPS {
-                let trend = taps[0].wrapping_mul(past.steps[0]).wrapping_add(taps[1].wrapping_mul(past.steps[1]));
-                prediction = prediction.wrapping_add((trend.wrapping_add(1 << (TAP_SHIFT - 1)) >> TAP_SHIFT) & rule.continues);
+                let trend = taps[0]
+                    .wrapping_mul(past.steps[0])
+                    .wrapping_add(taps[1].wrapping_mul(past.steps[1]));
+                prediction = prediction.wrapping_add(
+                    (trend.wrapping_add(1 << (TAP_SHIFT - 1)) >> TAP_SHIFT) & rule.continues,
+                );
             }
             past.residual = residual(point, table, prediction);
             let key = prediction.wrapping_add(past.residual);
-            past.steps = [key.wrapping_sub(past.previous) & rule.continues, past.steps[0] & rule.continues];
+            past.steps = [
+                key.wrapping_sub(past.previous) & rule.continues,
+                past.steps[0] & rule.continues,
+            ];
             past.run_start = past.run_start & rule.continues | key & !rule.continues;
             past.previous = key;
         }
@@ -166,20 +219,34 @@ impl Column {
             Context::Key => past.previous,
             Context::Guide => guide.copied().unwrap_or(0),
         };
-        self.thresholds.iter().map(|&threshold| usize::from(measure >= threshold)).sum()
+        self.thresholds
+            .iter()
+            .map(|&threshold| usize::from(measure >= threshold))
+            .sum()
     }
 
     pub(super) fn write(&self, out: &mut Vec<u8>) {
         let [lone, head, continuing] = self.anchors.map(|anchor| anchor as u8);
-        out.extend([lone | head << 2 | continuing << 4 | (self.context as u8) << 6, self.taps[0] as u8, self.taps[1] as u8]);
+        out.extend([
+            lone | head << 2 | continuing << 4 | (self.context as u8) << 6,
+            self.taps[0] as u8,
+            self.taps[1] as u8,
+        ]);
         if self.context != Context::None {
-            self.thresholds.iter().for_each(|&threshold| out.put_signed(threshold));
+            self.thresholds
+                .iter()
+                .for_each(|&threshold| out.put_signed(threshold));
         }
     }
 
     pub(super) fn read(input: &mut Cursor) -> Result<Self> {
         let rule = input.u8()?;
-        let anchor = |shift: u8| Anchor::ALL.get(usize::from(rule >> shift & 3)).copied().ok_or_else(|| unknown("prediction rule", rule));
+        let anchor = |shift: u8| {
+            Anchor::ALL
+                .get(usize::from(rule >> shift & 3))
+                .copied()
+                .ok_or_else(|| unknown("prediction rule", rule))
+        };
         let mut column = Self::plain([anchor(0)?, anchor(2)?, anchor(4)?]);
         column.taps = [input.u8()? as i8, input.u8()? as i8];
         column.context = Context::ALL[usize::from(rule >> 6)];

@@ -19,6 +19,8 @@ pub struct Tile {
     shape: Shape,
     /// One array for each of the recipe's streams: m/z, intensity, then any others.
     pub values: Vec<Vec<f64>>,
+    /// The bits that tags and zeros, m/z, intensity and further arrays took.
+    pub bits: [usize; 4],
     keys: Vec<i64>,
     intensity_keys: Vec<i64>,
     steps: Vec<i64>,
@@ -33,17 +35,48 @@ impl Tile {
         &self.shape.tags
     }
 
+    /// The points that the tile has memory for.
+    pub fn capacity(&self) -> usize {
+        self.shape.tags.capacity()
+    }
+
     /// Decodes a tile of a band of `height` spectra, whose grids are `curves`.
-    pub fn decode(&mut self, bytes: &[u8], decoding: &Decoding, height: usize, curves: &[Curve]) -> Result<()> {
+    pub fn decode(
+        &mut self,
+        bytes: &[u8],
+        decoding: &Decoding,
+        height: usize,
+        curves: &[Curve],
+    ) -> Result<()> {
         let recipe = &decoding.recipe;
-        let values = bytes.len().saturating_mul(MAX_VALUES_PER_BYTE).min(MAX_STACK_VALUES);
-        let band = Band { recipe, height, curves, most_points: values / recipe.streams.len() };
+        let values = bytes
+            .len()
+            .saturating_mul(MAX_VALUES_PER_BYTE)
+            .min(MAX_STACK_VALUES);
+        let band = Band {
+            recipe,
+            height,
+            curves,
+            most_points: values / recipe.streams.len(),
+        };
         match &decoding.tables {
             Some(tables) => self.decode_fastest(Decoder::new(bytes, tables), &band),
             None => {
                 let mut input = Cursor::new(bytes);
-                let count = input.count((values * 5).min(2 * MAX_STACK_VALUES) + 512, "a tile's integer count")?;
-                self.decode_from(Unpacked { values: &pfor::read(&mut input, count)?, taken: 0 }, &band)
+                let count = input.count(
+                    (values * 5).min(2 * MAX_STACK_VALUES) + 512,
+                    "a tile's integer count",
+                )?;
+                self.decode_from(
+                    Unpacked {
+                        values: &pfor::read(&mut input, count)?,
+                        taken: 0,
+                    },
+                    &band,
+                )?;
+                // Compressed together, the arrays have no sizes of their own.
+                self.bits = [0, bytes.len() * 4, bytes.len() * 4, 0];
+                Ok(())
             }
         }
     }
@@ -73,30 +106,59 @@ impl Tile {
     fn decode_from<S: Source>(&mut self, mut source: S, band: &Band) -> Result<()> {
         let (recipe, source) = (band.recipe, &mut source);
         self.values.resize_with(recipe.streams.len(), Vec::new);
-        self.shape.decode_tags(source, recipe.order, band.height, band.most_points)?;
+        self.shape
+            .decode_tags(source, recipe.order, band.height, band.most_points)?;
         self.shape.zeros.clear();
         if recipe.zeros_apart {
             self.shape.decode_zeros(source)?;
         }
+        self.bits = [source.position(), 0, 0, 0];
         if recipe.zeros_apart || recipe.grid.is_some() {
             self.shape.zero_guide(&mut self.guide);
         }
         if let Some(grid) = &recipe.grid {
             let table = recipe.first_table(recipe.streams.len());
-            grid.steps.decode(source, table, &self.shape.roles, &self.guide, &mut self.steps);
+            grid.steps.decode(
+                source,
+                table,
+                &self.shape.roles,
+                &self.guide,
+                &mut self.steps,
+            );
             self.shape.break_at_gaps(&self.steps);
         }
+        self.bits[1] = source.position() - self.bits[0];
         self.decode_intensity(source, recipe)?;
-        let guide = if recipe.zeros_apart { &self.guide } else { &self.intensity_keys };
-        for (index, stream) in recipe.streams.iter().enumerate().filter(|&(index, _)| index != 1) {
-            stream.column.decode(source, recipe.first_table(index), &self.shape.roles, guide, &mut self.keys);
+        self.bits[2] = source.position() - self.bits.iter().sum::<usize>();
+        let guide = if recipe.zeros_apart {
+            &self.guide
+        } else {
+            &self.intensity_keys
+        };
+        for (index, stream) in recipe
+            .streams
+            .iter()
+            .enumerate()
+            .filter(|&(index, _)| index != 1)
+        {
+            stream.column.decode(
+                source,
+                recipe.first_table(index),
+                &self.shape.roles,
+                guide,
+                &mut self.keys,
+            );
             if let (0, Some(grid)) = (index, &recipe.grid) {
-                for ((key, &tag), &step) in self.keys.iter_mut().zip(&self.shape.tags).zip(&self.steps) {
+                for ((key, &tag), &step) in
+                    self.keys.iter_mut().zip(&self.shape.tags).zip(&self.steps)
+                {
                     let curve = band.curves.get(usize::from(tag)).unwrap_or(&[0.0; 4]);
                     *key = key.wrapping_add(stream.mapping.key(grid.spacing.mz(curve, step)));
                 }
             }
             patched_values(source, stream, &self.keys, &mut self.values[index])?;
+            self.bits[if index == 0 { 1 } else { 3 }] +=
+                source.position() - self.bits.iter().sum::<usize>();
         }
         source.finish()
     }
@@ -105,16 +167,29 @@ impl Tile {
     fn decode_intensity<S: Source>(&mut self, source: &mut S, recipe: &Recipe) -> Result<()> {
         let stream = &recipe.streams[1];
         let (roles, values) = if recipe.zeros_apart {
-            self.shape.nonzero_roles(&self.guide, &mut self.nonzero_roles);
+            self.shape
+                .nonzero_roles(&self.guide, &mut self.nonzero_roles);
             (&self.nonzero_roles, &mut self.nonzero_values)
         } else {
             (&self.shape.roles, &mut self.values[1])
         };
-        stream.column.decode(source, recipe.first_table(1), roles, &[], &mut self.intensity_keys);
+        stream.column.decode(
+            source,
+            recipe.first_table(1),
+            roles,
+            &[],
+            &mut self.intensity_keys,
+        );
         patched_values(source, stream, &self.intensity_keys, values)?;
         if recipe.zeros_apart {
             let mut nonzero = self.nonzero_values.iter().copied();
-            let value = |&guide: &i64| if guide == 0 { nonzero.next().unwrap_or(0.0) } else { 0.0 };
+            let value = |&guide: &i64| {
+                if guide == 0 {
+                    nonzero.next().unwrap_or(0.0)
+                } else {
+                    0.0
+                }
+            };
             self.values[1].clear();
             self.values[1].extend(self.guide.iter().map(value));
             merge_guide(&mut self.guide, &self.intensity_keys);
@@ -131,12 +206,25 @@ struct Band<'a> {
 }
 
 #[inline(always)]
-fn patched_values<S: Source>(source: &mut S, stream: &Stream, keys: &[i64], values: &mut Vec<f64>) -> Result<()> {
+fn patched_values<S: Source>(
+    source: &mut S,
+    stream: &Stream,
+    keys: &[i64],
+    values: &mut Vec<f64>,
+) -> Result<()> {
     stream.mapping.values(stream.origin, keys, values);
     let mut place = 0;
     for _ in 0..bounded(source.next(COUNT_TABLE), keys.len(), "a patch count")? {
-        place += bounded(source.next(COUNT_TABLE), keys.len() - 1 - place, "a patch's place")?;
-        values[place] = f64::from_bits(values[place].to_bits().wrapping_add_signed(source.next(COUNT_TABLE)));
+        place += bounded(
+            source.next(COUNT_TABLE),
+            keys.len() - 1 - place,
+            "a patch's place",
+        )?;
+        values[place] = f64::from_bits(
+            values[place]
+                .to_bits()
+                .wrapping_add_signed(source.next(COUNT_TABLE)),
+        );
     }
     Ok(())
 }

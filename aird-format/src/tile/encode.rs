@@ -21,7 +21,11 @@ pub struct TileKeys {
 
 /// Puts the intensity keys at the points of a zero guide that are not zero.
 pub(super) fn merge_guide(guide: &mut [i64], intensity_keys: &[i64]) {
-    guide.iter_mut().filter(|guide| **guide == 0).zip(intensity_keys).for_each(|(guide, &key)| *guide = key);
+    guide
+        .iter_mut()
+        .filter(|guide| **guide == 0)
+        .zip(intensity_keys)
+        .for_each(|(guide, &key)| *guide = key);
 }
 
 impl Shape {
@@ -46,14 +50,30 @@ impl TileKeys {
         if let Some(grid) = &recipe.grid {
             let mut guide = Vec::new();
             self.shape.zero_guide(&mut guide);
-            grid.steps.emit(&mut sink, recipe.first_table(self.streams.len()), &self.steps, &self.shape.roles, &guide);
+            grid.steps.emit(
+                &mut sink,
+                recipe.first_table(self.streams.len()),
+                &self.steps,
+                &self.shape.roles,
+                &guide,
+            );
             self.shape.break_at_gaps(&self.steps);
         }
         let (intensity_roles, guide) = self.shape.intensity_view(&self.streams[1].keys);
         for stream in [1, 0].into_iter().chain(2..self.streams.len()) {
             let Keys { keys, patches } = &self.streams[stream];
-            let (roles, guide) = if stream == 1 { (&intensity_roles, &[][..]) } else { (&self.shape.roles, &guide[..]) };
-            recipe.streams[stream].column.emit(&mut sink, recipe.first_table(stream), keys, roles, guide);
+            let (roles, guide) = if stream == 1 {
+                (&intensity_roles, &[][..])
+            } else {
+                (&self.shape.roles, &guide[..])
+            };
+            recipe.streams[stream].column.emit(
+                &mut sink,
+                recipe.first_table(stream),
+                keys,
+                roles,
+                guide,
+            );
             sink.put(COUNT_TABLE, patches.len() as i64);
             let mut previous = 0;
             for &(place, correction) in patches {

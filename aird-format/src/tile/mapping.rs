@@ -19,20 +19,33 @@ pub enum Mapping {
     /// An index into listed values.
     Listed(Vec<f64>),
     /// An index into values that grow by a constant ratio, each rounded to 32 bits.
-    Geometric { first: f64, ratio: f64, values: Vec<f64> },
+    Geometric {
+        first: f64,
+        ratio: f64,
+        values: Vec<f64>,
+    },
 }
 
 impl Mapping {
     pub fn geometric(first: f64, ratio: f64, count: usize) -> Self {
         let values = std::iter::successors(Some(first), |value| Some(value * ratio));
-        Self::Geometric { first, ratio, values: values.take(count).map(|value| f64::from(value as f32)).collect() }
+        Self::Geometric {
+            first,
+            ratio,
+            values: values
+                .take(count)
+                .map(|value| f64::from(value as f32))
+                .collect(),
+        }
     }
 
     /// The nearest key, for the mappings that compute their values; 0 for the others.
     #[inline]
     pub fn key(&self, value: f64) -> i64 {
         match *self {
-            Self::Bits { shift } => (value.to_bits() as i64).wrapping_add((1 << shift) >> 1) >> shift,
+            Self::Bits { shift } => {
+                (value.to_bits() as i64).wrapping_add((1 << shift) >> 1) >> shift
+            }
             Self::Fixed { scale, .. } => (value * scale + 0.5f64.copysign(value)) as i64,
             Self::Listed(_) | Self::Geometric { .. } => 0,
         }
@@ -44,10 +57,21 @@ impl Mapping {
         let keys = keys.iter().map(|key| key.wrapping_add(origin));
         out.clear();
         match *self {
-            Self::Bits { shift } => out.extend(keys.map(|key| f64::from_bits((key << shift) as u64))),
-            Self::Fixed { scale: 1.0, single: false } => out.extend(keys.map(|key| key as f64)),
-            Self::Fixed { scale, single: false } => out.extend(keys.map(|key| key as f64 / scale)),
-            Self::Fixed { scale, single: true } => out.extend(keys.map(|key| f64::from((key as f64 / scale) as f32))),
+            Self::Bits { shift } => {
+                out.extend(keys.map(|key| f64::from_bits((key << shift) as u64)))
+            }
+            Self::Fixed {
+                scale: 1.0,
+                single: false,
+            } => out.extend(keys.map(|key| key as f64)),
+            Self::Fixed {
+                scale,
+                single: false,
+            } => out.extend(keys.map(|key| key as f64 / scale)),
+            Self::Fixed {
+                scale,
+                single: true,
+            } => out.extend(keys.map(|key| f64::from((key as f64 / scale) as f32))),
             Self::Listed(ref values) | Self::Geometric { ref values, .. } => {
                 out.extend(keys.map(|key| values.get(key as usize).copied().unwrap_or(0.0)));
             }
@@ -66,7 +90,11 @@ impl Mapping {
                 out.put_count(values.len());
                 floats::write(out, values, codec);
             }
-            Self::Geometric { first, ratio, values } => {
+            Self::Geometric {
+                first,
+                ratio,
+                values,
+            } => {
                 out.push(4);
                 out.put_count(values.len());
                 out.put_f64(*first);
@@ -78,10 +106,19 @@ impl Mapping {
     /// Reads a mapping, taking its table's entries from `allowance`.
     pub(super) fn read(input: &mut Cursor, allowance: &mut usize) -> Result<Self> {
         let kind = input.u8()?;
-        let mut entries = || input.count(MAX_TABLE.min(*allowance), "a table's size").inspect(|count| *allowance -= count);
+        let mut entries = || {
+            input
+                .count(MAX_TABLE.min(*allowance), "a table's size")
+                .inspect(|count| *allowance -= count)
+        };
         Ok(match kind {
-            0 => Self::Bits { shift: input.count(52, "a mapping's shift")? as u8 },
-            1 | 2 => Self::Fixed { scale: positive(input)?, single: kind == 2 },
+            0 => Self::Bits {
+                shift: input.count(52, "a mapping's shift")? as u8,
+            },
+            1 | 2 => Self::Fixed {
+                scale: positive(input)?,
+                single: kind == 2,
+            },
             3 => {
                 let count = entries()?;
                 Self::Listed(floats::read(input, count)?)

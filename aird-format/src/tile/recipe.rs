@@ -62,20 +62,39 @@ impl Recipe {
     /// The first table of a stream; of the grid's steps, for the one past the last.
     #[inline]
     pub(super) fn first_table(&self, stream: usize) -> usize {
-        SHAPE_TABLES + self.streams[..stream].iter().map(|stream| stream.column.tables()).sum::<usize>()
+        SHAPE_TABLES
+            + self.streams[..stream]
+                .iter()
+                .map(|stream| stream.column.tables())
+                .sum::<usize>()
     }
 
     pub fn tables(&self) -> usize {
-        self.first_table(self.streams.len()) + self.grid.as_ref().map_or(0, |grid| grid.steps.tables())
+        self.first_table(self.streams.len())
+            + self.grid.as_ref().map_or(0, |grid| grid.steps.tables())
     }
 
     /// The recipe with the bins of every table, or with none for tiles packed with PFor.
     pub fn to_bytes(&self, tables: Option<&[Vec<Bin>]>, codec: Codec) -> Vec<u8> {
-        let flags = [self.order == Order::ByTrace, self.zeros_apart, self.grid.is_some(), tables.is_some()];
-        let mut out = vec![flags.iter().rev().fold(0, |byte, &flag| byte << 1 | u8::from(flag))];
+        let flags = [
+            self.order == Order::ByTrace,
+            self.zeros_apart,
+            self.grid.is_some(),
+            tables.is_some(),
+        ];
+        let mut out = vec![
+            flags
+                .iter()
+                .rev()
+                .fold(0, |byte, &flag| byte << 1 | u8::from(flag)),
+        ];
         out.put_count(self.arrays.len());
         for array in &self.arrays {
-            for text in [Some(&array.name), array.accession.as_ref(), array.unit.as_ref()] {
+            for text in [
+                Some(&array.name),
+                array.accession.as_ref(),
+                array.unit.as_ref(),
+            ] {
                 out.put_bytes(text.map_or(&[], |text| text.as_bytes()));
             }
         }
@@ -93,7 +112,10 @@ impl Recipe {
             out.push(grid.spacing as u8);
             grid.steps.write(&mut out);
         }
-        tables.into_iter().flatten().for_each(|table| bins::write(&mut out, table));
+        tables
+            .into_iter()
+            .flatten()
+            .for_each(|table| bins::write(&mut out, table));
         out
     }
 }
@@ -106,36 +128,74 @@ impl Decoding {
             return Err(unknown("tile coding", flags));
         }
         let count = input.count(MAX_ARRAYS, "an array count")?;
-        let arrays = (0..count).map(|_| read_array(input)).collect::<Result<_>>()?;
+        let arrays = (0..count)
+            .map(|_| read_array(input))
+            .collect::<Result<_>>()?;
         let source_order = match input.count(1 + 2 * count, "a source order")? {
             0 => SourceOrder::Unchanged,
             1 => SourceOrder::ByStretch,
-            code => SourceOrder::ByArray { array: code / 2 - 1, descending: code % 2 == 1 },
+            code => SourceOrder::ByArray {
+                array: code / 2 - 1,
+                descending: code % 2 == 1,
+            },
         };
         let mut allowance = 4 * MAX_TABLE;
-        let mut stream = || Ok(Stream { mapping: Mapping::read(input, &mut allowance)?, origin: input.signed()?, column: Column::read(input)? });
-        let streams = (0..2 + count + usize::from(source_order == SourceOrder::ByStretch)).map(|_| stream()).collect::<Result<_>>()?;
+        let mut stream = || {
+            Ok(Stream {
+                mapping: Mapping::read(input, &mut allowance)?,
+                origin: input.signed()?,
+                column: Column::read(input)?,
+            })
+        };
+        let streams = (0..2 + count + usize::from(source_order == SourceOrder::ByStretch))
+            .map(|_| stream())
+            .collect::<Result<_>>()?;
         let recipe = Recipe {
-            order: if flags & 1 == 0 { Order::BySpectrum } else { Order::ByTrace },
+            order: if flags & 1 == 0 {
+                Order::BySpectrum
+            } else {
+                Order::ByTrace
+            },
             zeros_apart: flags & 2 != 0,
             grid: (flags & 4 != 0).then(|| read_grid(input)).transpose()?,
             source_order,
             arrays,
             streams,
         };
-        let tables = || (0..recipe.tables()).map(|_| Ok(DecodeTable::new(&bins::read(input)?))).collect::<Result<_>>();
-        Ok(Self { tables: (flags & 8 != 0).then(tables).transpose()?, recipe })
+        let tables = || {
+            (0..recipe.tables())
+                .map(|_| Ok(DecodeTable::new(&bins::read(input)?)))
+                .collect::<Result<_>>()
+        };
+        Ok(Self {
+            tables: (flags & 8 != 0).then(tables).transpose()?,
+            recipe,
+        })
     }
 }
 
 fn read_array(input: &mut Cursor) -> Result<Array> {
     let name = input.string()?;
-    let mut optional = || input.string().map(|text| Some(text).filter(|text| !text.is_empty()));
-    Ok(Array { name, accession: optional()?, unit: optional()?, values: Vec::new() })
+    let mut optional = || {
+        input
+            .string()
+            .map(|text| Some(text).filter(|text| !text.is_empty()))
+    };
+    Ok(Array {
+        name,
+        accession: optional()?,
+        unit: optional()?,
+        values: Vec::new(),
+    })
 }
 
 fn read_grid(input: &mut Cursor) -> Result<Grid> {
     let code = input.u8()?;
-    let spacing = *Spacing::ALL.get(usize::from(code)).ok_or_else(|| unknown("grid spacing", code))?;
-    Ok(Grid { spacing, steps: Column::read(input)? })
+    let spacing = *Spacing::ALL
+        .get(usize::from(code))
+        .ok_or_else(|| unknown("grid spacing", code))?;
+    Ok(Grid {
+        spacing,
+        steps: Column::read(input)?,
+    })
 }

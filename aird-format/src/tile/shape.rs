@@ -39,7 +39,11 @@ impl Role {
     /// The role of the point that continues this one's run.
     #[inline]
     pub fn successor(self) -> Self {
-        if self.continues() { Self::Later } else { Self::Second }
+        if self.continues() {
+            Self::Later
+        } else {
+            Self::Second
+        }
     }
 }
 
@@ -57,7 +61,10 @@ pub struct Shape {
 /// The table of a trace's first tag; its steps use the next.
 #[inline]
 fn first_tag_table(length: usize, height: usize) -> u8 {
-    1 + 2 * (u8::from(length * 4 > height) + u8::from(length * 4 >= height * 3) + u8::from(length == height))
+    1 + 2
+        * (u8::from(length * 4 > height)
+            + u8::from(length * 4 >= height * 3)
+            + u8::from(length == height))
 }
 
 impl Shape {
@@ -76,11 +83,17 @@ impl Shape {
         let mut tables = vec![0; self.tags.len()];
         let mut start = 0;
         while start < self.tags.len() {
-            let lone = self.roles[start..].iter().take_while(|&&role| role == Role::Lone).count();
+            let lone = self.roles[start..]
+                .iter()
+                .take_while(|&&role| role == Role::Lone)
+                .count();
             sink.put(LONE_TABLE, lone as i64);
             start += lone;
             if start < self.tags.len() {
-                let length = 1 + self.roles[start + 1..].iter().take_while(|role| role.continues()).count();
+                let length = 1 + self.roles[start + 1..]
+                    .iter()
+                    .take_while(|role| role.continues())
+                    .count();
                 sink.put(LENGTH_TABLE, length as i64);
                 let first = first_tag_table(length, height);
                 tables[start..start + length].fill(first + 1);
@@ -97,7 +110,13 @@ impl Shape {
     }
 
     #[inline(always)]
-    pub(super) fn decode_tags<S: Source>(&mut self, source: &mut S, order: Order, height: usize, most: usize) -> Result<()> {
+    pub(super) fn decode_tags<S: Source>(
+        &mut self,
+        source: &mut S,
+        order: Order,
+        height: usize,
+        most: usize,
+    ) -> Result<()> {
         let points = bounded(source.next(COUNT_TABLE), most, "a tile's point count")?;
         match order {
             Order::BySpectrum => self.decode_spectra(source, points, height),
@@ -105,47 +124,74 @@ impl Shape {
         }
     }
 
-    fn decode_spectra<S: Source>(&mut self, source: &mut S, points: usize, height: usize) -> Result<()> {
+    fn decode_spectra<S: Source>(
+        &mut self,
+        source: &mut S,
+        points: usize,
+        height: usize,
+    ) -> Result<()> {
         self.tags.clear();
         self.roles.clear();
         for tag in 0..height {
-            let length = bounded(source.next(LENGTH_TABLE), points - self.tags.len(), "a spectrum's share of a tile")?;
+            let length = bounded(
+                source.next(LENGTH_TABLE),
+                points - self.tags.len(),
+                "a spectrum's share of a tile",
+            )?;
             self.tags.resize(self.tags.len() + length, tag as u8);
-            self.roles.extend([Role::Lone, Role::Second].iter().take(length));
+            self.roles
+                .extend([Role::Lone, Role::Second].iter().take(length));
             self.roles.resize(self.tags.len(), Role::Later);
         }
         if self.tags.len() != points {
-            return Err(Error::corrupt(format!("a tile's spectra have {} of its {points} points", self.tags.len())));
+            return Err(Error::corrupt(format!(
+                "a tile's spectra have {} of its {points} points",
+                self.tags.len()
+            )));
         }
         Ok(())
     }
 
     #[inline(always)]
-    fn decode_traces<S: Source>(&mut self, source: &mut S, points: usize, height: usize) -> Result<()> {
+    fn decode_traces<S: Source>(
+        &mut self,
+        source: &mut S,
+        points: usize,
+        height: usize,
+    ) -> Result<()> {
         // Each run is written as whole chunks, and the next one overwrites the excess.
         const CHUNK: usize = 32;
         self.roles.resize(points + CHUNK, Role::Lone);
         self.tag_tables.resize(points + CHUNK, 0);
         let (roles, tables) = (&mut self.roles[..], &mut self.tag_tables[..]);
-        let fill = |roles: &mut [Role], tables: &mut [u8], start: usize, length: usize, role, table| {
-            let mut done = 0;
-            loop {
-                roles[start + done..][..CHUNK].fill(role);
-                tables[start + done..][..CHUNK].fill(table);
-                done += CHUNK;
-                if done >= length {
-                    break;
+        let fill =
+            |roles: &mut [Role], tables: &mut [u8], start: usize, length: usize, role, table| {
+                let mut done = 0;
+                loop {
+                    roles[start + done..][..CHUNK].fill(role);
+                    tables[start + done..][..CHUNK].fill(table);
+                    done += CHUNK;
+                    if done >= length {
+                        break;
+                    }
                 }
-            }
-        };
+            };
         let mut local = *source;
         let mut start = 0;
         while start < points {
-            let lone = bounded(local.next(LONE_TABLE), points - start, "a count of lone points")?;
+            let lone = bounded(
+                local.next(LONE_TABLE),
+                points - start,
+                "a count of lone points",
+            )?;
             fill(roles, tables, start, lone, Role::Lone, 0);
             start += lone;
             if start < points {
-                let length = bounded(local.next(LENGTH_TABLE).wrapping_sub(1), points - start - 1, "a trace's extent")? + 1;
+                let length = bounded(
+                    local.next(LENGTH_TABLE).wrapping_sub(1),
+                    points - start - 1,
+                    "a trace's extent",
+                )? + 1;
                 let first = first_tag_table(length, height);
                 fill(roles, tables, start, length, Role::Later, first + 1);
                 (roles[start], roles[start + 1], tables[start]) = (Role::Head, Role::Second, first);
@@ -161,14 +207,23 @@ impl Shape {
             *tag = previous;
         }
         *source = local;
-        bounded(self.tags.iter().fold(0, |most, &tag| tag.max(most)).into(), height - 1, "a tag").map(drop)
+        bounded(
+            self.tags.iter().fold(0, |most, &tag| tag.max(most)).into(),
+            height - 1,
+            "a tag",
+        )
+        .map(drop)
     }
 
     /// Gives `sink` the lengths of alternating runs, starting with points that are not zero.
     pub fn emit_zeros<S: Sink + ?Sized>(&self, sink: &mut S) {
         let (mut rest, mut zero) = (&self.zeros[..], false);
         while !rest.is_empty() {
-            let length = if zero { rest.leading_ones() } else { rest.leading_zeros() };
+            let length = if zero {
+                rest.leading_ones()
+            } else {
+                rest.leading_zeros()
+            };
             sink.put(ZERO_RUN_TABLES + usize::from(zero), length as i64);
             (rest, zero) = (&rest[length..], !zero);
         }
@@ -177,8 +232,15 @@ impl Shape {
     pub(super) fn decode_zeros<S: Source>(&mut self, source: &mut S) -> Result<()> {
         let (mut zero, mut least) = (false, 0);
         while self.zeros.len() < self.tags.len() {
-            let beyond_least = source.next(ZERO_RUN_TABLES + usize::from(zero)).wrapping_sub(least as i64);
-            let length = least + bounded(beyond_least, self.tags.len() - self.zeros.len() - least, "a run of zeros")?;
+            let beyond_least = source
+                .next(ZERO_RUN_TABLES + usize::from(zero))
+                .wrapping_sub(least as i64);
+            let length = least
+                + bounded(
+                    beyond_least,
+                    self.tags.len() - self.zeros.len() - least,
+                    "a run of zeros",
+                )?;
             self.zeros.resize(self.zeros.len() + length, zero);
             (zero, least) = (!zero, 1);
         }
@@ -201,7 +263,11 @@ impl Shape {
         for point in 1..self.roles.len() {
             if self.roles[point] != Role::Lone {
                 let adjacent = steps[point] == steps[point - 1].wrapping_add(1);
-                self.roles[point] = if adjacent { self.roles[point - 1].successor() } else { Role::Head };
+                self.roles[point] = if adjacent {
+                    self.roles[point - 1].successor()
+                } else {
+                    Role::Head
+                };
             }
         }
     }

@@ -77,6 +77,10 @@ impl Symbols {
 pub(super) trait Source: Copy {
     fn next(&mut self, table: usize) -> i64;
     fn finish(&self) -> Result<()>;
+    /// The bits read so far, where that can be told.
+    fn position(&self) -> usize {
+        0
+    }
 }
 
 impl Source for Decoder<'_> {
@@ -87,6 +91,10 @@ impl Source for Decoder<'_> {
 
     fn finish(&self) -> Result<()> {
         Decoder::finish(self)
+    }
+
+    fn position(&self) -> usize {
+        self.position
     }
 }
 
@@ -107,6 +115,10 @@ impl Source for Unpacked<'_> {
         if self.taken == self.values.len() {
             return Ok(());
         }
-        Err(Error::corrupt(format!("a tile holds {} integers but needs {}", self.values.len(), self.taken)))
+        Err(Error::corrupt(format!(
+            "a tile holds {} integers but needs {}",
+            self.values.len(),
+            self.taken
+        )))
     }
 }

@@ -8,7 +8,16 @@ use aird_format::{
 /// Jitter along a trace wants the last points averaged, a smooth elution wants its slope.
 const TRACE_TAPS: [[i8; 2]; 5] = [[-4, -1], [-8, -4], [-11, -5], [4, 2], [8, 2]];
 /// The last two follow a parabola, which is what a peak is in a float's nearly logarithmic bits.
-const SPECTRUM_TAPS: [[i8; 2]; 8] = [[-8, -4], [-11, -5], [8, 0], [8, -4], [16, 0], [16, -8], [24, -12], [32, -16]];
+const SPECTRUM_TAPS: [[i8; 2]; 8] = [
+    [-8, -4],
+    [-11, -5],
+    [8, 0],
+    [8, -4],
+    [16, 0],
+    [16, -8],
+    [24, -12],
+    [32, -16],
+];
 /// Instruments flank a peak with up to four zeros, so a gap follows a zero at a known place.
 const ZERO_THRESHOLDS: [i64; LEVELS - 1] = [-5, -4, -2, -1, 0];
 /// A context slows decoding, so it must save this share of its stream.
@@ -39,16 +48,23 @@ impl Judge {
     pub fn new(sampled_points: usize, points: usize) -> Self {
         // The whole group shares a bin's cost, but bins that cost nothing would fit the sample's noise.
         let bin_cost = (BIN_COST * sampled_points as f32 / points.max(1) as f32).max(5.0);
-        Self { histograms: Vec::new(), bin_cost }
+        Self {
+            histograms: Vec::new(),
+            bin_cost,
+        }
     }
 
     /// The bits that each of `tables` tables takes for what `emit` puts in them.
     pub fn bits(&mut self, tables: usize, emit: impl FnOnce(&mut [Histogram])) -> Vec<f32> {
-        self.histograms.resize_with(tables.max(self.histograms.len()), Histogram::default);
+        self.histograms
+            .resize_with(tables.max(self.histograms.len()), Histogram::default);
         let histograms = &mut self.histograms[..tables];
         histograms.iter_mut().for_each(Histogram::clear);
         emit(histograms);
-        histograms.iter().map(|histogram| histogram.cost(self.bin_cost)).collect()
+        histograms
+            .iter()
+            .map(|histogram| histogram.cost(self.bin_cost))
+            .collect()
     }
 
     /// The bits for lone points, for heads and for the points that continue a run.
@@ -61,7 +77,10 @@ impl Judge {
         let mut best = Column::plain([Anchor::Previous; 3]);
         let mut least = self.measure(trials, &best);
         let starts = [Anchor::Zero, Anchor::RunStart];
-        for anchor in starts.into_iter().take(if order == Order::ByTrace { 1 } else { 2 }) {
+        for anchor in starts
+            .into_iter()
+            .take(if order == Order::ByTrace { 1 } else { 2 })
+        {
             let bits = self.measure(trials, &Column::plain([anchor; 3]));
             for role in 0..3 {
                 if bits[role] < least[role] {
@@ -78,7 +97,11 @@ impl Judge {
         };
         let untapped = best;
         for &taps in taps {
-            let column = Column { anchors: [best.anchors[0], best.anchors[1], Anchor::Previous], taps, ..best };
+            let column = Column {
+                anchors: [best.anchors[0], best.anchors[1], Anchor::Previous],
+                taps,
+                ..best
+            };
             let bits = self.measure(trials, &column)[2];
             if bits < least[2] * 0.998 {
                 (best, least[2]) = (column, bits);
@@ -89,9 +112,16 @@ impl Judge {
             let mut plain = vec![best];
             // Counts are often best left unpredicted once their neighbour's size is known.
             if order == Order::BySpectrum && best.anchors[2] != Anchor::Zero {
-                plain.push(Column::plain([untapped.anchors[0], untapped.anchors[1], Anchor::Zero]));
+                plain.push(Column::plain([
+                    untapped.anchors[0],
+                    untapped.anchors[1],
+                    Anchor::Zero,
+                ]));
             }
-            for column in plain.iter().flat_map(|column| with_contexts(column, trials)) {
+            for column in plain
+                .iter()
+                .flat_map(|column| with_contexts(column, trials))
+            {
                 let bits = self.measure(trials, &column)[2] + toll;
                 if bits < least[2] {
                     (best, least[2]) = (column, bits);
@@ -103,7 +133,9 @@ impl Judge {
 }
 
 fn emit<S: Sink + ?Sized>(sink: &mut S, trials: &[Trial], column: &Column) {
-    trials.iter().for_each(|trial| column.emit(sink, 0, trial.keys, trial.roles, trial.guide));
+    trials
+        .iter()
+        .for_each(|trial| column.emit(sink, 0, trial.keys, trial.roles, trial.guide));
 }
 
 struct Magnitudes(Vec<i64>);
@@ -118,28 +150,57 @@ impl Sink for Magnitudes {
 fn with_contexts(column: &Column, trials: &[Trial]) -> Vec<Column> {
     let mut residuals = Magnitudes(Vec::new());
     emit(&mut residuals, trials, column);
-    let keys = trials.iter().flat_map(|trial| trial.keys).copied().collect();
-    let guide: Vec<i64> = trials.iter().flat_map(|trial| trial.guide).copied().collect();
+    let keys = trials
+        .iter()
+        .flat_map(|trial| trial.keys)
+        .copied()
+        .collect();
+    let guide: Vec<i64> = trials
+        .iter()
+        .flat_map(|trial| trial.guide)
+        .copied()
+        .collect();
     let mut columns = Vec::new();
-    if guide.iter().any(|value| (ZERO_THRESHOLDS[0]..0).contains(value)) {
-        columns.push(Column { context: Context::Guide, thresholds: ZERO_THRESHOLDS, ..*column });
+    if guide
+        .iter()
+        .any(|value| (ZERO_THRESHOLDS[0]..0).contains(value))
+    {
+        columns.push(Column {
+            context: Context::Guide,
+            thresholds: ZERO_THRESHOLDS,
+            ..*column
+        });
     }
-    for (context, measures) in [(Context::Residual, residuals.0), (Context::Key, keys), (Context::Guide, guide)] {
-        columns.extend(quantiles(&measures).map(|thresholds| Column { context, thresholds, ..*column }));
+    for (context, measures) in [
+        (Context::Residual, residuals.0),
+        (Context::Key, keys),
+        (Context::Guide, guide),
+    ] {
+        columns.extend(quantiles(&measures).map(|thresholds| Column {
+            context,
+            thresholds,
+            ..*column
+        }));
     }
     columns
 }
 
 /// Thresholds that share the measures out evenly, or as evenly as repeats allow.
 fn quantiles(measures: &[i64]) -> Option<[i64; LEVELS - 1]> {
-    let mut sorted: Vec<i64> = measures.iter().copied().step_by(measures.len() / 1024 | 1).collect();
+    let mut sorted: Vec<i64> = measures
+        .iter()
+        .copied()
+        .step_by(measures.len() / 1024 | 1)
+        .collect();
     sorted.sort_unstable();
     if sorted.first() == sorted.last() {
         return None;
     }
     let mut rest = &sorted[..];
     Some(std::array::from_fn(|level| {
-        let threshold = rest.get(rest.len() / (LEVELS - level)).map_or(i64::MAX, |last| last.saturating_add(1));
+        let threshold = rest
+            .get(rest.len() / (LEVELS - level))
+            .map_or(i64::MAX, |last| last.saturating_add(1));
         rest = &rest[rest.partition_point(|&measure| measure < threshold)..];
         threshold
     }))

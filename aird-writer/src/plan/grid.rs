@@ -22,33 +22,56 @@ pub struct Fits {
 
 impl Fits {
     pub fn new(stack: &Stack, spacing: Spacing) -> Self {
-        let (curves, steps) = stack.layers.par_iter().map(|layer| fit(&layer.mz, spacing)).unzip();
+        let (curves, steps) = stack
+            .layers
+            .par_iter()
+            .map(|layer| fit(&layer.mz, spacing))
+            .unzip();
         Self { curves, steps }
     }
 
     /// About what storing the curves takes.
     pub fn bits(&self) -> f32 {
-        self.curves.iter().flatten().filter(|&&term| term != 0.0).count() as f32 * 44.0
+        self.curves
+            .iter()
+            .flatten()
+            .filter(|&&term| term != 0.0)
+            .count() as f32
+            * 44.0
     }
 }
 
 /// The spacing in which most neighbours are one step apart, if there is one.
 pub fn spacing(spectra: &[&Spectrum]) -> Option<Spacing> {
-    let long: Vec<&[f64]> = spectra.iter().map(|spectrum| &spectrum.mz[..]).filter(|mz| mz.len() >= LEAST_POINTS).collect();
-    let probes = || long.iter().step_by(long.len().div_ceil(PROBED_SPECTRA).max(1));
+    let long: Vec<&[f64]> = spectra
+        .iter()
+        .map(|spectrum| &spectrum.mz[..])
+        .filter(|mz| mz.len() >= LEAST_POINTS)
+        .collect();
+    let probes = || {
+        long.iter()
+            .step_by(long.len().div_ceil(PROBED_SPECTRA).max(1))
+    };
     let unevenness = |spacing: Spacing| {
         let (mut adjacent, mut pairs, mut spread) = (0, 0, 0.0);
         for mz in probes() {
             let gaps = gaps(&positions(mz, spacing));
             let step = shortest_common(&gaps);
-            let offsets = gaps.iter().map(|gap| (gap / step - 1.0).abs()).filter(|&offset| offset < 0.5);
+            let offsets = gaps
+                .iter()
+                .map(|gap| (gap / step - 1.0).abs())
+                .filter(|&offset| offset < 0.5);
             adjacent += offsets.clone().filter(|&offset| offset < 0.1).count();
             spread += offsets.map(|offset| offset * offset).sum::<f64>();
             pairs += gaps.len();
         }
         (adjacent * 5 > pairs).then_some((spread / adjacent as f64, spacing))
     };
-    Spacing::ALL.into_iter().filter_map(unevenness).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, spacing)| spacing)
+    Spacing::ALL
+        .into_iter()
+        .filter_map(unevenness)
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(_, spacing)| spacing)
 }
 
 fn positions(mz: &[f64], spacing: Spacing) -> Vec<f64> {
@@ -56,18 +79,28 @@ fn positions(mz: &[f64], spacing: Spacing) -> Vec<f64> {
 }
 
 fn gaps(positions: &[f64]) -> Vec<f64> {
-    positions.windows(2).map(|pair| (pair[1] - pair[0]).abs()).collect()
+    positions
+        .windows(2)
+        .map(|pair| (pair[1] - pair[0]).abs())
+        .collect()
 }
 
 /// The mean of the gaps that are about as short as any that is common.
 fn shortest_common(gaps: &[f64]) -> f64 {
-    let mut sample: Vec<f64> = gaps.iter().copied().step_by(gaps.len() / 256 | 1).filter(|gap| gap.is_normal()).collect();
+    let mut sample: Vec<f64> = gaps
+        .iter()
+        .copied()
+        .step_by(gaps.len() / 256 | 1)
+        .filter(|gap| gap.is_normal())
+        .collect();
     if sample.is_empty() {
         return f64::NAN;
     }
     let low = sample.len() / 8;
     let short = *sample.select_nth_unstable_by(low, f64::total_cmp).1;
-    let near = gaps.iter().filter(|&&gap| gap > 0.5 * short && gap < 1.5 * short);
+    let near = gaps
+        .iter()
+        .filter(|&&gap| gap > 0.5 * short && gap < 1.5 * short);
     let (sum, count) = near.fold((0.0, 0.0), |(sum, count), gap| (sum + gap, count + 1.0));
     sum / count
 }
@@ -80,7 +113,9 @@ fn fit(mz: &[f64], spacing: Spacing) -> (Curve, Vec<i64>) {
     let steps_in = |gap: f64, step: f64| ((gap / step).min(MOST_STEPS) + 0.5) as i64;
     for longest in [8.0, 128.0, 4096.0] {
         let near = gaps.iter().filter(|&&gap| gap < longest * step);
-        let (length, count) = near.fold((0.0, 0.0), |(length, count), &gap| (length + gap, count + steps_in(gap, step) as f64));
+        let (length, count) = near.fold((0.0, 0.0), |(length, count), &gap| {
+            (length + gap, count + steps_in(gap, step) as f64)
+        });
         step = length / count;
     }
     let mut steps = vec![0i64; mz.len()];
@@ -94,7 +129,9 @@ fn fit(mz: &[f64], spacing: Spacing) -> (Curve, Vec<i64>) {
 
 /// The line through the positions, or the cubic if it comes much closer.
 fn curve(positions: &[f64], steps: &[i64], mz: &[f64]) -> Curve {
-    let (Some(&first), Some(&last), Some(&span)) = (positions.first(), positions.last(), steps.last()) else {
+    let (Some(&first), Some(&last), Some(&span)) =
+        (positions.first(), positions.last(), steps.last())
+    else {
         return [0.0; 4];
     };
     let span = span.max(1) as f64;
@@ -104,7 +141,10 @@ fn curve(positions: &[f64], steps: &[i64], mz: &[f64]) -> Curve {
     let mut sums = [0.0; 4];
     let mut squares = 0.0;
     for (&position, &step) in positions.iter().zip(steps) {
-        let (x, left) = (step as f64 / span, position - first - chord[1] * step as f64);
+        let (x, left) = (
+            step as f64 / span,
+            position - first - chord[1] * step as f64,
+        );
         let mut power = 1.0;
         for (degree, moment) in moments.iter_mut().enumerate() {
             *moment += power;
@@ -117,23 +157,49 @@ fn curve(positions: &[f64], steps: &[i64], mz: &[f64]) -> Curve {
     }
     let solved = |terms: usize| {
         let correction = solve(&moments, &sums, terms);
-        let left: f64 = squares - correction.iter().zip(sums).map(|(term, sum)| term * sum).sum::<f64>();
+        let left: f64 = squares
+            - correction
+                .iter()
+                .zip(sums)
+                .map(|(term, sum)| term * sum)
+                .sum::<f64>();
         let scales = [1.0, span, span * span, span * span * span];
-        (std::array::from_fn(|term| chord[term] + correction[term] / scales[term]), left)
+        (
+            std::array::from_fn(|term| chord[term] + correction[term] / scales[term]),
+            left,
+        )
     };
-    let ((line, line_left), (cubic, cubic_left)): ((Curve, f64), (Curve, f64)) = (solved(2), solved(4));
-    let best = if mz.len() >= LEAST_POINTS && cubic_left < 0.5 * line_left { cubic } else { line };
-    [best, chord].into_iter().find(|curve| curve.iter().all(|term| term.is_finite())).unwrap_or_default()
+    let ((line, line_left), (cubic, cubic_left)): ((Curve, f64), (Curve, f64)) =
+        (solved(2), solved(4));
+    let best = if mz.len() >= LEAST_POINTS && cubic_left < 0.5 * line_left {
+        cubic
+    } else {
+        line
+    };
+    [best, chord]
+        .into_iter()
+        .find(|curve| curve.iter().all(|term| term.is_finite()))
+        .unwrap_or_default()
 }
 
 /// Solves the normal equations of a least-squares polynomial with `terms` terms.
 fn solve(moments: &[f64; 7], sums: &[f64; 4], terms: usize) -> Curve {
-    let mut rows: [[f64; 5]; 4] = std::array::from_fn(|row| std::array::from_fn(|column| if column < 4 { moments[row + column] } else { sums[row] }));
+    let mut rows: [[f64; 5]; 4] = std::array::from_fn(|row| {
+        std::array::from_fn(|column| {
+            if column < 4 {
+                moments[row + column]
+            } else {
+                sums[row]
+            }
+        })
+    });
     for pivot in 0..terms {
         let leading = rows[pivot].map(|value| value / rows[pivot][pivot]);
         for row in &mut rows[..terms] {
             let factor = row[pivot];
-            row.iter_mut().zip(leading).for_each(|(value, lead)| *value -= factor * lead);
+            row.iter_mut()
+                .zip(leading)
+                .for_each(|(value, lead)| *value -= factor * lead);
         }
         rows[pivot] = leading;
     }

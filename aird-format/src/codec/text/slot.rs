@@ -37,11 +37,19 @@ fn choose_hint(numbers: &[&[u8]], hints: &[&[f64]]) -> Option<usize> {
     let mut scores = vec![0; hints[0].len()];
     let mut scratch = Vec::new();
     let mut characters = 0;
-    for (number, hints) in numbers.iter().zip(hints).step_by(numbers.len() / PROBES | 1) {
+    for (number, hints) in numbers
+        .iter()
+        .zip(hints)
+        .step_by(numbers.len() / PROBES | 1)
+    {
         characters += number.len();
-        let Some((style, value)) = Style::of(number).zip(number::parse(number)) else { continue };
+        let Some((style, value)) = Style::of(number).zip(number::parse(number)) else {
+            continue;
+        };
         for (score, &hint) in scores.iter_mut().zip(*hints) {
-            if (hint.abs() - value).abs() <= 0.5 + value * 1e-3 && prints_as(number, style, hint, &mut scratch) {
+            if (hint.abs() - value).abs() <= 0.5 + value * 1e-3
+                && prints_as(number, style, hint, &mut scratch)
+            {
                 *score += number.len();
             }
         }
@@ -51,7 +59,13 @@ fn choose_hint(numbers: &[&[u8]], hints: &[&[f64]]) -> Option<usize> {
 }
 
 impl Slot {
-    pub fn write(out: &mut Vec<u8>, literals: &mut Vec<u8>, numbers: &[&[u8]], hints: &[&[f64]], codec: Codec) {
+    pub fn write(
+        out: &mut Vec<u8>,
+        literals: &mut Vec<u8>,
+        numbers: &[&[u8]],
+        hints: &[&[f64]],
+        codec: Codec,
+    ) {
         let hint = choose_hint(numbers, hints);
         let (mut stored, mut scratch) = (Vec::new(), Vec::new());
         let codes = numbers.iter().zip(hints).map(|(number, hints)| {
@@ -59,7 +73,9 @@ impl Slot {
                 if hint.is_some_and(|hint| prints_as(number, style, hints[hint], &mut scratch)) {
                     return usize::from(style.0) * 2 + 1;
                 }
-                if let Some(value) = number::parse(number).filter(|&value| prints_as(number, style, value, &mut scratch)) {
+                if let Some(value) = number::parse(number)
+                    .filter(|&value| prints_as(number, style, value, &mut scratch))
+                {
                     stored.push(value);
                     return usize::from(style.0) * 2;
                 }
@@ -75,17 +91,28 @@ impl Slot {
         out.push(hint.unwrap_or(0) as u8);
         out.put_count(distinct.len() - 1);
         distinct.iter().for_each(|&code| out.put_count(code));
-        integers::write_counts(out, codes.iter().map(|code| distinct.partition_point(|other| other < code)), codec);
+        integers::write_counts(
+            out,
+            codes
+                .iter()
+                .map(|code| distinct.partition_point(|other| other < code)),
+            codec,
+        );
         floats::write(out, &stored, codec);
     }
 
     pub fn read(input: &mut Cursor, text: &mut Cursor, rows: usize) -> Result<Self> {
         let hint = usize::from(input.u8()?);
         let last = input.count(rows, "a style count")?;
-        let distinct = (0..=last).map(|_| input.count(LITERAL, "a number's style")).collect::<Result<Vec<_>>>()?;
+        let distinct = (0..=last)
+            .map(|_| input.count(LITERAL, "a number's style"))
+            .collect::<Result<Vec<_>>>()?;
         let ranks = integers::read_counts(input, rows, last, "a style's rank")?;
         let codes = ranks.iter().map(|&rank| distinct[rank]);
-        let count = codes.clone().filter(|&code| code != LITERAL && code % 2 == 0).count();
+        let count = codes
+            .clone()
+            .filter(|&code| code != LITERAL && code % 2 == 0)
+            .count();
         let mut stored = floats::read(input, count)?.into_iter();
         let (mut cells, mut literals) = (Vec::with_capacity(rows), Vec::new());
         for code in codes {
@@ -99,7 +126,11 @@ impl Slot {
                 Cell::Stored(style, stored.next().unwrap_or_default())
             });
         }
-        Ok(Self { hint, cells, literals })
+        Ok(Self {
+            hint,
+            cells,
+            literals,
+        })
     }
 
     pub fn print(&self, out: &mut Vec<u8>, row: usize, hints: &[f64]) {

@@ -20,7 +20,10 @@ impl<'a> Template<'a> {
         let mut recent: Vec<usize> = Vec::new();
         let mut choices = Vec::with_capacity(texts.len());
         for (row, text) in texts.iter().enumerate() {
-            let choice = match recent.iter().position(|&index| templates[index].adopt(row, text)) {
+            let choice = match recent
+                .iter()
+                .position(|&index| templates[index].adopt(row, text))
+            {
                 Some(place) => recent.remove(place),
                 None => {
                     templates.push(Self::new(row, text));
@@ -37,7 +40,11 @@ impl<'a> Template<'a> {
     fn new(row: usize, text: &'a [u8]) -> Self {
         let numbers: Vec<&[u8]> = number::all(text).take(MAX_SLOTS + 1).collect();
         if numbers.len() > MAX_SLOTS {
-            return Self { pieces: vec![text], rows: vec![row], numbers: Vec::new() };
+            return Self {
+                pieces: vec![text],
+                rows: vec![row],
+                numbers: Vec::new(),
+            };
         }
         let mut pieces = Vec::new();
         let mut rest = text;
@@ -47,7 +54,11 @@ impl<'a> Template<'a> {
             rest = &rest[start + number.len()..];
         }
         pieces.push(rest);
-        Self { pieces, rows: vec![row], numbers }
+        Self {
+            pieces,
+            rows: vec![row],
+            numbers,
+        }
     }
 
     /// Takes `text` in if it has this template's pieces.

@@ -1,0 +1,236 @@
+//! Decodes a band's tiles and deals their points back to the spectra.
+
+use std::{cell::Cell, ops::Range};
+
+use aird_format::{
+    Array, Error, Result, Spectrum, SpectrumMeta,
+    layout::{Directory, MAX_LAYERS, Part},
+    tile::{Decoding, MAX_STACK_VALUES, MAX_VALUES_PER_BYTE, Recipe, SourceOrder, Tile},
+};
+
+use super::{List, Native};
+
+/// A thread keeps its scratch tile between calls unless it has grown past this.
+const KEPT_TILE_POINTS: usize = 1 << 17;
+
+/// Lends this thread's scratch tile, so that a query allocates nothing per tile.
+pub fn with_tile<T>(work: impl FnOnce(&mut Tile) -> T) -> T {
+    thread_local!(static TILE: Cell<Option<Box<Tile>>> = const { Cell::new(None) });
+    let mut tile = TILE.take().unwrap_or_default();
+    let result = work(&mut tile);
+    TILE.set(Some(tile).filter(|tile| tile.capacity() <= KEPT_TILE_POINTS));
+    result
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Place {
+    pub stack: usize,
+    pub band: usize,
+    pub tag: usize,
+}
+
+pub struct Band<'a> {
+    file: &'a Native,
+    list: &'a List,
+    pub directory: &'a Directory,
+    pub decoding: &'a Decoding,
+    number: usize,
+    layers: Range<usize>,
+}
+
+/// One spectrum's or chromatogram's streams, in ascending m/z.
+pub struct Layer<'a> {
+    recipe: &'a Recipe,
+    streams: Vec<Vec<f64>>,
+}
+
+impl Native {
+    pub fn place(&self, list: &List, position: usize) -> Result<Place> {
+        let stack = list.location(position)?.stack;
+        let directory = self.directory(stack)?;
+        match directory.positions.binary_search(&position) {
+            Ok(layer) if std::ptr::eq(self.list_of(stack), list) => Ok(Place {
+                stack,
+                band: layer / directory.band_height,
+                tag: layer % directory.band_height,
+            }),
+            _ => Err(Error::corrupt(format!(
+                "stack {stack} should hold position {position} but does not"
+            ))),
+        }
+    }
+
+    pub fn band(&self, stack: usize, number: usize) -> Result<Band<'_>> {
+        let (directory, decoding) = (self.directory(stack)?, self.recipe_of(stack)?);
+        Ok(Band {
+            file: self,
+            list: self.list_of(stack),
+            directory,
+            decoding,
+            number,
+            layers: directory.layers_of(number),
+        })
+    }
+
+    pub fn layer(&self, list: &List, position: usize) -> Result<Layer<'_>> {
+        self.prefetch_stacks([list.location(position)?.stack].into_iter())?;
+        let place = self.place(list, position)?;
+        self.band(place.stack, place.band)?.layer(place.tag)
+    }
+}
+
+impl<'a> Band<'a> {
+    pub fn positions(&self) -> &'a [usize] {
+        &self.directory.positions[self.layers.clone()]
+    }
+
+    /// The tiles that have points, each with its slice.
+    pub fn tiles(&self) -> impl Iterator<Item = (usize, Part)> {
+        (0..self.directory.slices())
+            .filter_map(|slice| Some((slice, self.directory.tile(slice, self.number)?)))
+    }
+
+    pub fn decode(&self, part: Part, tile: &mut Tile) -> Result<()> {
+        let curves = self
+            .directory
+            .curves
+            .get(self.layers.clone())
+            .unwrap_or_default();
+        part.read(&*self.file.source, "the tile", |bytes| {
+            tile.decode(bytes, self.decoding, self.layers.len(), curves)
+        })
+    }
+
+    /// The point counts that the locators state for some tags, if the tiles could hold that many.
+    pub fn counts(&self, tags: Range<usize>) -> Result<Vec<usize>> {
+        let counts = self.positions()[tags]
+            .iter()
+            .map(|&position| Ok(self.list.location(position)?.points));
+        let counts = counts.collect::<Result<Vec<_>>>()?;
+        let values = counts
+            .iter()
+            .sum::<usize>()
+            .saturating_mul(self.decoding.recipe.streams.len());
+        let bytes: u64 = self.tiles().map(|(_, part)| part.length).sum();
+        if values
+            > (bytes as usize)
+                .saturating_mul(MAX_VALUES_PER_BYTE)
+                .min(MAX_STACK_VALUES)
+        {
+            return Err(self.miscounted());
+        }
+        Ok(counts)
+    }
+
+    pub fn miscounted(&self) -> Error {
+        Error::corrupt(format!(
+            "the tiles of the band that starts at position {} do not hold the points stated",
+            self.positions()[0]
+        ))
+    }
+
+    fn layer(&self, tag: usize) -> Result<Layer<'a>> {
+        let (recipe, count) = (&self.decoding.recipe, self.counts(tag..tag + 1)?[0]);
+        let mut streams: Vec<Vec<f64>> = recipe
+            .streams
+            .iter()
+            .map(|_| Vec::with_capacity(count))
+            .collect();
+        self.file
+            .source
+            .prefetch(&mut self.tiles().map(|(_, part)| part.range()))?;
+        with_tile(|tile| {
+            for (_, part) in self.tiles() {
+                self.decode(part, tile)?;
+                tile.append_spectrum(tag as u8, &mut streams);
+                if streams[0].len() > count {
+                    break;
+                }
+            }
+            if streams[0].len() == count {
+                Ok(())
+            } else {
+                Err(self.miscounted())
+            }
+        })?;
+        Ok(Layer { recipe, streams })
+    }
+
+    /// Every layer of the band, decoding each tile once.
+    pub fn layers(&self) -> Result<Vec<Layer<'a>>> {
+        let (recipe, counts) = (&self.decoding.recipe, self.counts(0..self.layers.len())?);
+        let empty = |&count: &usize| Layer {
+            recipe,
+            streams: recipe
+                .streams
+                .iter()
+                .map(|_| Vec::with_capacity(count))
+                .collect(),
+        };
+        let mut layers: Vec<Layer> = counts.iter().map(empty).collect();
+        let (mut order, mut ends) = (Vec::new(), [0; MAX_LAYERS]);
+        with_tile(|tile| {
+            for (_, part) in self.tiles() {
+                self.decode(part, tile)?;
+                tile.order_by_spectrum(&mut order, &mut ends);
+                let mut start = 0;
+                for ((layer, &end), &count) in layers.iter_mut().zip(&ends).zip(&counts) {
+                    let places = &order[std::mem::replace(&mut start, end) as usize..end as usize];
+                    if layer.streams[0].len() + places.len() > count {
+                        return Err(self.miscounted());
+                    }
+                    for (stream, values) in layer.streams.iter_mut().zip(&tile.values) {
+                        stream.extend(places.iter().map(|&place| values[place as usize]));
+                    }
+                }
+            }
+            Ok(())
+        })?;
+        if layers
+            .iter()
+            .zip(counts)
+            .any(|(layer, count)| layer.streams[0].len() != count)
+        {
+            return Err(self.miscounted());
+        }
+        Ok(layers)
+    }
+}
+
+impl Layer<'_> {
+    /// The points with default metadata; in the source's order if that is wanted and was kept.
+    pub fn into_points(self, in_source_order: bool) -> Spectrum {
+        let sort_key = match self.recipe.source_order {
+            SourceOrder::ByArray { array, descending } if in_source_order => {
+                Some((&self.streams[2 + array], descending))
+            }
+            SourceOrder::ByStretch if in_source_order => {
+                self.streams.last().map(|stretches| (stretches, false))
+            }
+            _ => None,
+        };
+        let order = sort_key.map(|(keys, descending)| {
+            let mut order: Vec<usize> = (0..keys.len()).collect();
+            order.sort_by(|&a, &b| {
+                if descending {
+                    keys[b].total_cmp(&keys[a])
+                } else {
+                    keys[a].total_cmp(&keys[b])
+                }
+            });
+            order
+        });
+        let mut streams = self.streams.into_iter();
+        let mut next = || streams.next().unwrap_or_default();
+        let mut points = Spectrum::new(SpectrumMeta::default(), next(), next());
+        points.arrays = self.recipe.arrays.clone();
+        points
+            .arrays
+            .iter_mut()
+            .for_each(|array: &mut Array| array.values = next());
+        if let Some(order) = order {
+            points.gather(&order);
+        }
+        points
+    }
+}

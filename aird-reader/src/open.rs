@@ -1,0 +1,191 @@
+//! Finds the bytes behind a path or URL, and tells our files from upstream's.
+
+use std::{
+    fs::File,
+    io,
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use aird_format::{ByteSource, Error, ErrorKind, Result, layout::MAGIC};
+use memmap2::Mmap;
+
+use crate::{native::Native, run::Store, upstream::Upstream};
+
+type Source = Arc<dyn ByteSource>;
+
+/// Upstream's index is `.json`, or from AirdPro 6 on perhaps only `.index`.
+const INDEX_EXTENSIONS: [&str; 2] = ["json", "index"];
+
+/// The name for messages, with no credentials in it.
+pub fn display_name(path: &Path) -> String {
+    #[cfg(feature = "remote")]
+    return aird_remote::redact(&path.to_string_lossy());
+    #[cfg(not(feature = "remote"))]
+    return path
+        .to_string_lossy()
+        .split('?')
+        .next()
+        .unwrap_or_default()
+        .to_owned();
+}
+
+pub fn open(path: &Path) -> Result<Store> {
+    let (source, place) = Place::open(path)?;
+    let head = source.read(0..source.size().min(64))?.into_owned();
+    if head.starts_with(&MAGIC) {
+        return Native::open(source).map(Store::Native);
+    }
+    let name = PathBuf::from(display_name(path));
+    let extension = name.extension().unwrap_or_default().to_ascii_lowercase();
+    if INDEX_EXTENSIONS.iter().any(|known| extension == *known) {
+        // Our own copy of the index is `run.aird.json`.
+        if name
+            .with_extension("")
+            .extension()
+            .is_some_and(|inner| inner.eq_ignore_ascii_case("aird"))
+            && !place.is_remote()
+        {
+            return open(&path.with_extension(""));
+        }
+        let missing = || {
+            Error::new(
+                ErrorKind::Io(io::ErrorKind::NotFound),
+                format!(
+                    "its data file, {}, is missing",
+                    name.with_extension("aird").display()
+                ),
+            )
+        };
+        return Upstream::open(&*source, place.sibling("aird")?.ok_or_else(missing)?)
+            .map(Store::Upstream);
+    }
+    if extension == "aird" && !resembles_ours(&head) {
+        for extension in INDEX_EXTENSIONS {
+            if let Some(index) = place.sibling(extension)? {
+                return Upstream::open(&*index, source).map(Store::Upstream);
+            }
+        }
+    }
+    Err(not_aird(
+        &head,
+        (extension == "aird").then(|| name.with_extension("json")),
+    ))
+}
+
+pub fn from_bytes(bytes: Vec<u8>) -> Result<Store> {
+    if !bytes.starts_with(&MAGIC) {
+        return Err(not_aird(&bytes[..bytes.len().min(64)], None));
+    }
+    Native::open(Arc::new(bytes)).map(Store::Native)
+}
+
+fn resembles_ours(head: &[u8]) -> bool {
+    head.iter()
+        .zip(MAGIC)
+        .filter(|&(&byte, magic)| byte == magic)
+        .count()
+        >= head.len().clamp(1, 5)
+}
+
+fn not_aird(head: &[u8], upstream_index: Option<PathBuf>) -> Error {
+    let text: Vec<u8> = head
+        .iter()
+        .copied()
+        .filter(|byte| byte.is_ascii_graphic())
+        .collect();
+    let exchange = head.starts_with(&[0x1f, 0x8b])
+        || [&b"<?xml"[..], b"<mz", b"<indexed", b"BEGINIONS"]
+            .iter()
+            .any(|start| text.starts_with(start));
+    Error::corrupt(match upstream_index {
+        _ if head.is_empty() => "the file is empty".to_owned(),
+        _ if resembles_ours(head) => "its first bytes are damaged or cut short; a transfer in text mode does this".to_owned(),
+        _ if exchange => "this is not an Aird file; if it is mzML, mzXML or MGF, `aird convert` makes one from it".to_owned(),
+        Some(index) => format!("this is not an Aird file, or it is one from AirdPro whose index, {}, is missing", index.display()),
+        None => "this is not an Aird file".to_owned(),
+    })
+}
+
+/// Where a file was found, so that its companions can be looked for.
+enum Place<'a> {
+    Local(&'a Path),
+    #[cfg(feature = "remote")]
+    Remote(Arc<aird_remote::RemoteFile>),
+}
+
+impl<'a> Place<'a> {
+    fn open(path: &'a Path) -> Result<(Source, Self)> {
+        #[cfg(feature = "remote")]
+        if let Some(url) = path.to_str().filter(|text| aird_remote::is_url(text)) {
+            let file = Arc::new(aird_remote::RemoteFile::open(url)?);
+            return Ok((file.clone(), Self::Remote(file)));
+        }
+        #[cfg(not(feature = "remote"))]
+        if path.to_string_lossy().contains("://") {
+            return Err(Error::unsupported(
+                "this build cannot open URLs; it needs the `remote` feature",
+            ));
+        }
+        Ok((map(path)?, Self::Local(path)))
+    }
+
+    fn is_remote(&self) -> bool {
+        !matches!(self, Self::Local(_))
+    }
+
+    fn sibling(&self, extension: &str) -> Result<Option<Source>> {
+        match self {
+            Self::Local(path) => {
+                let mut spellings = [extension.to_owned(), extension.to_uppercase()]
+                    .into_iter()
+                    .map(|extension| path.with_extension(extension));
+                let open =
+                    |path: PathBuf| map(&path).map_err(|error| error.in_file(path.display()));
+                spellings.find(|path| path.exists()).map(open).transpose()
+            }
+            #[cfg(feature = "remote")]
+            Self::Remote(file) => match file.open_sibling(extension) {
+                Ok(sibling) => Ok(Some(Arc::new(sibling))),
+                // Without the right to list a bucket, S3 reports a missing object as forbidden.
+                Err(error)
+                    if matches!(
+                        error.kind(),
+                        ErrorKind::Io(io::ErrorKind::NotFound | io::ErrorKind::PermissionDenied)
+                    ) =>
+                {
+                    Ok(None)
+                }
+                Err(error) => Err(error),
+            },
+        }
+    }
+}
+
+#[allow(unsafe_code)]
+fn map(path: &Path) -> Result<Source> {
+    if path.is_dir() {
+        return Err(Error::new(
+            ErrorKind::Io(io::ErrorKind::IsADirectory),
+            "this is a folder, not an Aird file",
+        ));
+    }
+    let mut file = File::open(path)?;
+    // SAFETY: the map is sound while nobody changes the file in place. Our writers never do: they
+    // rename a new file over the old, which leaves existing maps intact. `Run::open` documents this.
+    match unsafe { Mmap::map(&file) } {
+        Ok(map) if !map.is_empty() => Ok(Arc::new(map)),
+        // Pipes and some network file systems cannot be mapped.
+        _ => {
+            let mut bytes = Vec::new();
+            io::copy(
+                &mut io::Read::take(&mut file, MAGIC.len() as u64),
+                &mut bytes,
+            )?;
+            if bytes == MAGIC || file.metadata()?.is_file() {
+                io::copy(&mut file, &mut bytes)?;
+            }
+            Ok(Arc::new(bytes))
+        }
+    }
+}
