@@ -72,6 +72,7 @@ impl RemoteFile {
     }
 
     /// Opens the file whose name differs from this one's in its extension, given without a dot.
+    /// An empty one removes the extension.
     pub fn open_sibling(&self, extension: &str) -> Result<Self> {
         Self::at(self.fetcher.location.with_extension(extension))
     }

@@ -67,7 +67,11 @@ impl Location {
     pub fn with_extension(&self, extension: &str) -> Self {
         let replace = |path: &str| {
             let dot = path.rfind('.').filter(|&dot| !path[dot..].contains('/'));
-            format!("{}.{extension}", &path[..dot.unwrap_or(path.len())])
+            let stem = &path[..dot.unwrap_or(path.len())];
+            match extension {
+                "" => stem.to_owned(),
+                _ => format!("{stem}.{extension}"),
+            }
         };
         let mut sibling = self.clone();
         match &mut sibling {
@@ -128,5 +132,7 @@ mod tests {
             "http://h/a%20b.json?t=1.2"
         );
         assert_eq!(sibling("s3://b/v1.0/run"), "s3://b/v1.0/run.json");
+        let copy = Location::parse("s3://b/run.aird.json").unwrap();
+        assert_eq!(copy.with_extension("").name(), "s3://b/run.aird");
     }
 }
