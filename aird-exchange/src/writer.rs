@@ -30,7 +30,7 @@ const MOST_BATCH_VALUES: usize = 1 << 22;
 ///
 /// Where the outline has markup in the same format, the source's text is restored. Otherwise new
 /// text is composed, and what the format cannot hold is left out with a warning.
-pub struct Writer<W> {
+pub struct Writer<W: Write> {
     document: Document<W>,
     renderer: Renderer,
     /// Absent where the markup names the records.
@@ -101,6 +101,7 @@ impl<W: Write + Send> Writer<W> {
                 format,
                 frame,
                 options.index && outline.spectra + chromatograms > 0,
+                options.gzip,
             )?,
             renderer: Renderer {
                 format,

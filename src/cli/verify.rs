@@ -1,8 +1,108 @@
-use aird_format::{Error, Result};
+use std::{
+    io::{self, Write},
+    path::PathBuf,
+};
 
+use aird_format::{Error, Precision, Result};
+use aird_reader::Run;
+
+use crate::convert::{Comparison, compare, ranges};
+
+/// Check every checksum and, given the source, every value
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "Examples:
+  aird verify run.aird
+  aird verify run.aird --source run.mzML")]
+pub struct Args {
+    /// The Aird file
+    file: PathBuf,
+    /// Compare every value with this file, against the recorded bounds
+    #[arg(long, value_name = "FILE")]
+    source: Option<PathBuf>,
+}
 
-pub fn run(_: Args) -> Result<()> {
-    Err(Error::unsupported("`aird verify` is not written yet"))
+pub fn run(args: Args) -> Result<()> {
+    let run = Run::open(&args.file)?;
+    // The verdict is the exit status, so a closed pipe must not replace it.
+    let mut lines = Vec::new();
+    let verdict = verify(&run, &args, &mut lines);
+    verdict.and(io::stdout().write_all(&lines).map_err(Error::from))
+}
+
+fn verify(run: &Run, args: &Args, out: &mut impl Write) -> Result<()> {
+    let damage = run.verify()?;
+    for part in &damage {
+        writeln!(out, "damaged: {part}")?;
+    }
+    if !damage.is_empty() {
+        let mut spectra: Vec<_> = damage
+            .iter()
+            .flat_map(|part| part.spectra.clone())
+            .collect();
+        spectra.sort_unstable();
+        spectra.dedup();
+        if !spectra.is_empty() {
+            writeln!(out, "spectra affected: {}", ranges(&spectra))?;
+        }
+        return Err(Error::corrupt(format!(
+            "is damaged, in {} of {} spectra; `aird convert --salvage` keeps what is whole",
+            spectra.len(),
+            run.len()
+        ))
+        .in_file(run.name()));
+    }
+    let index = run.index();
+    let checked = match &*index.format {
+        "aird" => "every checksum holds",
+        _ => "everything decodes (upstream Aird has no checksums)",
+    };
+    let (spectra, chromatograms) = (index.spectra, index.chromatograms);
+    writeln!(
+        out,
+        "{}: {checked}; {spectra} spectra, {chromatograms} chromatograms",
+        run.name()
+    )?;
+    match &args.source {
+        Some(source) => Ok(describe(&compare(run, source)?, &index.precision, out)?),
+        None => Ok(()),
+    }
+}
+
+fn describe(found: &Comparison, bounds: &Precision, out: &mut impl Write) -> io::Result<()> {
+    let number = |value: f64| {
+        if value == 0.0 {
+            "0".to_owned()
+        } else {
+            format!("{value:e}")
+        }
+    };
+    writeln!(
+        out,
+        "matches the source in all {} points: {bounds}",
+        found.points
+    )?;
+    writeln!(out, "largest m/z error: {}", number(found.mz_error))?;
+    let errors = [
+        found.intensity_absolute_error,
+        found.intensity_relative_error,
+    ];
+    let [absolute, relative] = errors.map(number);
+    writeln!(
+        out,
+        "largest intensity error: {absolute} absolute, {relative} relative"
+    )?;
+    if found.changed_windows > 0 {
+        writeln!(
+            out,
+            "isolation windows: not the source's in {} spectra",
+            found.changed_windows
+        )?;
+    }
+    match found.same_markup {
+        true => writeln!(out, "markup: the source's"),
+        false => writeln!(
+            out,
+            "markup: not this source's, so export will not return its text"
+        ),
+    }
 }

@@ -11,20 +11,26 @@ use crate::{
 };
 
 /// The file being written: finished records go into their places in the frame.
-pub(super) struct Document<W> {
+pub(super) struct Document<W: Write> {
     sink: Sink<W>,
     parts: VecDeque<Part>,
     index: Option<Index>,
 }
 
 impl<W: Write> Document<W> {
-    pub(super) fn new(output: W, format: Format, mut frame: Frame, indexed: bool) -> Result<Self> {
+    pub(super) fn new(
+        output: W,
+        format: Format,
+        mut frame: Frame,
+        indexed: bool,
+        gzip: bool,
+    ) -> Result<Self> {
         let index = match format {
             Format::Mgf => None,
             _ => Index::prepare(&mut frame, format, indexed)?,
         };
         Ok(Self {
-            sink: Sink::new(output, frame.wide, index.is_some()),
+            sink: Sink::new(output, frame.wide, index.is_some(), gzip),
             parts: frame.parts.into(),
             index,
         })
@@ -69,8 +75,7 @@ impl<W: Write> Document<W> {
         if let Some(index) = self.index {
             index.write(&mut self.sink)?;
         }
-        self.sink.output.flush()?;
-        Ok(self.sink.output)
+        self.sink.finish()
     }
 
     /// Writes the frame up to the next record.

@@ -32,6 +32,8 @@ pub struct WriteOptions {
     pub arrays: Option<Arrays>,
     /// Whether mzML and mzXML end with an index and a checksum, as they do by default.
     pub index: bool,
+    /// Whether the whole file is gzipped.
+    pub gzip: bool,
 }
 
 impl Default for WriteOptions {
@@ -39,6 +41,7 @@ impl Default for WriteOptions {
         Self {
             arrays: None,
             index: true,
+            gzip: false,
         }
     }
 }

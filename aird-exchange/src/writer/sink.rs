@@ -1,22 +1,31 @@
 use std::io::Write;
 
 use aird_format::Result;
+use flate2::{Compression, write::GzEncoder};
 use sha1::{Digest, Sha1};
 
 use crate::text::Wide;
 
 /// Writes text in the source's encoding, counting and hashing the bytes that result.
-pub(crate) struct Sink<W> {
-    pub(super) output: W,
+pub(crate) struct Sink<W: Write> {
+    output: Stream<W>,
     wide: Option<Wide>,
     offset: u64,
     hasher: Option<Sha1>,
 }
 
+enum Stream<W: Write> {
+    Plain(W),
+    Gzip(Box<GzEncoder<W>>),
+}
+
 impl<W: Write> Sink<W> {
-    pub(super) fn new(output: W, wide: Option<Wide>, hash: bool) -> Self {
+    pub(super) fn new(output: W, wide: Option<Wide>, hash: bool, gzip: bool) -> Self {
         Self {
-            output,
+            output: match gzip {
+                true => Stream::Gzip(Box::new(GzEncoder::new(output, Compression::new(3)))),
+                false => Stream::Plain(output),
+            },
             wide,
             offset: 0,
             hasher: hash.then(Sha1::new),
@@ -31,7 +40,19 @@ impl<W: Write> Sink<W> {
             hasher.update(bytes);
         }
         self.offset += bytes.len() as u64;
-        Ok(self.output.write_all(bytes)?)
+        Ok(match &mut self.output {
+            Stream::Plain(output) => output.write_all(bytes),
+            Stream::Gzip(output) => output.write_all(bytes),
+        }?)
+    }
+
+    pub(super) fn finish(self) -> Result<W> {
+        let mut output = match self.output {
+            Stream::Plain(output) => output,
+            Stream::Gzip(gzip) => gzip.finish()?,
+        };
+        output.flush()?;
+        Ok(output)
     }
 
     pub(crate) fn offset(&self) -> u64 {

@@ -1,0 +1,121 @@
+use aird_exchange::Arrays;
+use aird_format::{Error, Precision, Result};
+use aird_upstream::Layout;
+use aird_writer::Codec;
+
+use super::{Source, Target};
+
+/// The choices of a conversion, named as the flags of `aird convert` are.
+///
+/// With no choice of precision, m/z is rounded to six decimals on the way from an exchange format
+/// to Aird, and no value changes in any other direction.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The output's format, where its name does not say.
+    pub to: Option<Target>,
+    /// Keep every value bit for bit, and the order of points.
+    pub lossless: bool,
+    /// Round m/z to so many decimals.
+    pub mz_decimals: Option<u8>,
+    /// The largest absolute m/z error.
+    pub mz_error: Option<f64>,
+    /// The largest intensity error, as a fraction of the intensity.
+    pub intensity_error: Option<f64>,
+    /// Round intensities to so many decimals.
+    pub intensity_decimals: Option<u8>,
+    /// Leave out points of zero intensity.
+    pub drop_zeros: bool,
+    /// The spectra in a stack.
+    pub layers: Option<usize>,
+    /// The general-purpose compressor.
+    pub codec: Option<Codec>,
+    /// Write one of upstream Aird's layouts.
+    pub compat: Option<Layout>,
+    /// The encoding of arrays in mzML and mzXML; the source's by default.
+    pub arrays: Option<Arrays>,
+    /// Leave the index and checksum out of mzML and mzXML.
+    pub no_index: bool,
+    /// Isolation windows, as lower and upper m/z, to use in place of the source's.
+    pub windows: Vec<(f64, f64)>,
+    /// Keep what can be read of a damaged Aird file.
+    pub salvage: bool,
+    /// The number of threads; the current rayon pool by default.
+    pub threads: Option<usize>,
+    /// Replace an existing output.
+    pub force: bool,
+}
+
+impl Options {
+    pub(super) fn changes_values(&self) -> bool {
+        self.mz_decimals.or(self.intensity_decimals).is_some()
+            || self.mz_error.or(self.intensity_error).is_some()
+            || self.drop_zeros
+    }
+
+    /// The precision asked for, with `base` supplying what was not.
+    pub(super) fn precision(&self, base: Precision) -> Precision {
+        let mut precision = if self.lossless {
+            Precision::LOSSLESS
+        } else {
+            base
+        };
+        let mz_error = self
+            .mz_error
+            .or(self.mz_decimals.map(Precision::error_of_decimals));
+        precision.mz_error = mz_error.unwrap_or(precision.mz_error);
+        precision.intensity_relative_error = self.intensity_error.unwrap_or(0.0);
+        precision.intensity_absolute_error = self
+            .intensity_decimals
+            .map_or(0.0, Precision::error_of_decimals);
+        precision.drop_zeros = self.drop_zeros;
+        precision.keep_order &= !self.changes_values();
+        precision
+    }
+
+    /// Refuses choices that contradict each other or would have no effect.
+    pub(super) fn validate(&self, target: Target, source: &Source) -> Result<()> {
+        let (to_aird, compat) = (target == Target::Aird, self.compat.is_some());
+        let bounds = self.mz_error.or(self.intensity_error).is_some();
+        let is_window =
+            |&(lower, upper): &(f64, f64)| 0.0 <= lower && lower < upper && upper.is_finite();
+        let conflicts = [
+            (
+                self.lossless && self.changes_values(),
+                "--lossless allows no other precision flag",
+            ),
+            (
+                self.lossless && self.arrays == Some(Arrays::Numpress),
+                "--arrays numpress is not lossless",
+            ),
+            (
+                self.mz_decimals.is_some() && self.mz_error.is_some(),
+                "give --mz-decimals or --mz-error, not both",
+            ),
+            (
+                to_aird && (self.arrays.is_some() || self.no_index),
+                "--arrays and --no-index are for mzML and mzXML output",
+            ),
+            (
+                !to_aird && (compat || self.layers.is_some() || self.codec.is_some()),
+                "--compat, --layers and --codec are for Aird output",
+            ),
+            (
+                compat && (self.lossless || bounds || self.codec.is_some()),
+                "--compat stores fixed decimals with its own codecs; use --mz-decimals and --intensity-decimals",
+            ),
+            (
+                self.salvage && source.run().is_none(),
+                "--salvage is for Aird files",
+            ),
+            (
+                !self.windows.iter().all(is_window),
+                "each window needs a lower m/z below its upper m/z",
+            ),
+        ];
+        match conflicts.into_iter().find(|(applies, _)| *applies) {
+            Some((_, cause)) => Err(Error::invalid(cause)),
+            None => self.precision(Precision::LOSSLESS).validate(),
+        }
+    }
+}
