@@ -24,7 +24,7 @@ def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> s
     cells = [[str(cell).replace("|", "\\|") for cell in row] for row in rows]
 
     def rule(column: int) -> str:
-        figures = all(row[column][:1] in "0123456789+-" for row in cells)
+        figures = all(row[column].lstrip("*")[:1] in "0123456789+-" for row in cells)
         return "--:" if figures and column > 0 else "---"
 
     lines = [list(header), [rule(column) for column in range(len(header))], *cells]

@@ -41,6 +41,11 @@ def kilobytes(size: int | None) -> str:
     return "-" if size is None else f"{size / 1e3:,.0f}"
 
 
+def marked(run: Results, column: str) -> str:
+    size = run[column]
+    return f"**{kilobytes(size)}**" if size and size < run["lossless"] else kilobytes(size)
+
+
 def render_targets(results: Results, page: Page) -> None:
     count = len(results)
     wins = sum(ratio < 1 for ratio in ratios(results, "lossless", "best_lossless").values())
@@ -101,12 +106,13 @@ def render(results: Results, page: Page) -> None:
 
         The zlib and Numpress columns come from `msconvert --zlib`, which writes 64-bit m/z and
         32-bit intensities; Numpress (linear and slof) is lossy. mzMLb is that zlib file through
-        `psims` with gzip, and xz is the source at level 9.
+        `psims` with gzip, and xz is the source at level 9. **Bold** marks a file smaller than
+        Aird's lossless one, and a dash a run that the tool could not convert.
     """)
     page.table(
         ["Run", "Source", *WRITERS, "Aird lossless"],
         [
-            [f"`{name}`", *(kilobytes(run[column]) for column in ["source", *WRITERS, "lossless"])]
+            [f"`{name}`", *(marked(run, column) for column in ["source", *WRITERS, "lossless"])]
             for name, run in results.items()
         ],
     )

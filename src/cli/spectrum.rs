@@ -1,8 +1,101 @@
+mod formats;
+
+use std::{io::Write, path::PathBuf};
+
 use aird_format::{Error, Result};
+use aird_reader::Run;
 
+use self::formats::{Compact, Format};
+use super::xic::{
+    destination::{Destination, warn},
+    selection::Selection,
+    values::parse_number,
+};
+
+/// Print one spectrum
+///
+/// As a table, its columns are mz and intensity, then any further arrays, in ascending m/z.
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(
+    group = clap::ArgGroup::new("which").required(true),
+    after_help = "Examples:
+  aird spectrum run.aird --index 0
+  aird spectrum run.aird --scan 17 --format mgf
+  aird spectrum run.aird --rt 1800 --precursor 722.3 --format json"
+)]
+pub struct Args {
+    /// The Aird file or URL
+    file: PathBuf,
+    /// The position in the source, from 0
+    #[arg(long, value_name = "N", group = "which", conflicts_with = "Selection")]
+    index: Option<usize>,
+    /// The native id
+    #[arg(long, group = "which", conflicts_with = "Selection")]
+    id: Option<String>,
+    /// The vendor's scan number
+    #[arg(long, value_name = "N", group = "which", conflicts_with = "Selection")]
+    scan: Option<u64>,
+    /// The spectrum nearest this time, of any kind unless the flags below narrow it
+    #[arg(long, value_name = "SECONDS", group = "which", value_parser = parse_number)]
+    rt: Option<f64>,
+    /// How to print it [default: by the extension of --output, or else tsv]
+    #[arg(long, ignore_case = true)]
+    format: Option<Format>,
+    #[command(flatten)]
+    destination: Destination,
+    #[command(flatten, next_help_heading = "With --rt")]
+    selection: Selection,
+    #[command(flatten, next_help_heading = "With --format compact")]
+    compact: Compact,
+}
 
-pub fn run(_: Args) -> Result<()> {
-    Err(Error::unsupported("`aird spectrum` is not written yet"))
+pub fn run(args: Args) -> Result<()> {
+    let format = args
+        .format
+        .unwrap_or_else(|| Format::of_file(args.destination.file()));
+    let run = Run::open(&args.file)?;
+    let spectrum = run.spectrum(find(&run, &args)?)?;
+    let text = format.render(&spectrum, &args.compact)?;
+    let mut sink = args.destination.open(&args.file)?;
+    #[cfg(feature = "view")]
+    args.destination.draw(|| {
+        let title = super::xic::destination::title(&run, caption(&spectrum.meta));
+        Ok(aird_plot::spectrum(&spectrum, &title))
+    })?;
+    sink.write_all(&text)?;
+    warn(&run);
+    sink.finish()
+}
+
+fn find(run: &Run, args: &Args) -> Result<usize> {
+    match (&args.id, args.scan, args.rt) {
+        (Some(id), ..) => run.index_of_id(id),
+        (_, Some(scan), _) => run.index_of_scan(scan),
+        (.., Some(rt)) if args.selection == Selection::default() => run.index_nearest_rt(rt),
+        (.., Some(rt)) => nearest_selected(run, &args.selection, rt),
+        _ => Ok(args.index.unwrap_or_default()),
+    }
+}
+
+fn nearest_selected(run: &Run, selection: &Selection, rt: f64) -> Result<usize> {
+    let series = run.select(&selection.selector())?;
+    let distances = series.rt().iter().map(|time| (time - rt).abs());
+    let nearest = (distances.zip(series.indices()))
+        .filter(|(distance, _)| !distance.is_nan())
+        .min_by(|a, b| a.0.total_cmp(&b.0));
+    let no_times = || Error::not_found("those spectra have no times").in_file(run.name());
+    nearest.map(|(_, &index)| index).ok_or_else(no_times)
+}
+
+#[cfg(feature = "view")]
+fn caption(meta: &aird_format::SpectrumMeta) -> String {
+    let number = meta.scan_number().map(|scan| format!("scan {scan}"));
+    let parts = [
+        Some(number.unwrap_or_else(|| format!("spectrum {}", meta.index))),
+        (meta.ms_level > 0).then(|| format!("MS{}", meta.ms_level)),
+        meta.window()
+            .map(|window| format!("precursor m/z {:.4}", window.target)),
+        meta.rt.map(|rt| format!("{rt:.1} s")),
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }

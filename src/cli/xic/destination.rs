@@ -1,0 +1,120 @@
+use std::{
+    io::{self, BufWriter, Write},
+    path::{Path, PathBuf},
+};
+
+use aird_format::Result;
+use aird_reader::Run;
+use aird_writer::Output;
+
+/// Where a command's text goes, and its plot.
+#[derive(clap::Args)]
+pub struct Destination {
+    /// Write to a file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Also draw a picture, as .png or .svg
+    #[cfg(feature = "view")]
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
+    /// Replace files that exist
+    #[arg(long)]
+    force: bool,
+}
+
+impl Destination {
+    pub fn file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|&path| path != "-")
+    }
+
+    /// Starts the text. Neither output may be the run, the index beside it, or the other.
+    pub fn open(&self, run: &Path) -> Result<Sink> {
+        self.spare(run)?;
+        for extension in ["aird", "json", "aird.json"] {
+            self.spare(&run.with_extension(extension))?;
+        }
+        Ok(match self.file() {
+            Some(path) => Sink::File(Output::create(path, self.force)?),
+            None => Sink::Stdout(BufWriter::with_capacity(1 << 16, io::stdout().lock())),
+        })
+    }
+
+    /// Refuses to write over `input`.
+    pub fn spare(&self, input: &Path) -> Result<()> {
+        #[cfg(feature = "view")]
+        if let Some(plot) = &self.plot {
+            Output::ensure_distinct(input, plot)?;
+        }
+        self.file()
+            .map_or(Ok(()), |path| Output::ensure_distinct(input, path))
+    }
+
+    /// Saves the figure if one was asked for. Call it before writing text, which a closed pipe ends.
+    #[cfg(feature = "view")]
+    pub fn draw(&self, figure: impl FnOnce() -> Result<aird_plot::Figure>) -> Result<()> {
+        let Some(plot) = &self.plot else {
+            return Ok(());
+        };
+        if self.file().map(std::path::absolute).transpose()? == Some(std::path::absolute(plot)?) {
+            let cause = "is named for both the text and the plot";
+            return Err(aird_format::Error::invalid(cause).in_file(plot.display()));
+        }
+        figure()?.save(plot, self.force)
+    }
+}
+
+/// Buffered text, which reaches a file only through [`Sink::finish`].
+pub enum Sink {
+    File(Output),
+    Stdout(BufWriter<io::StdoutLock<'static>>),
+}
+
+impl Sink {
+    pub fn finish(self) -> Result<()> {
+        match self {
+            Self::File(file) => file.commit(),
+            Self::Stdout(mut stdout) => Ok(stdout.flush()?),
+        }
+    }
+}
+
+impl Write for Sink {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self {
+            Self::File(file) => file.write(bytes),
+            Self::Stdout(stdout) => stdout.write(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        match self {
+            Self::File(file) => file.flush(),
+            Self::Stdout(stdout) => stdout.flush(),
+        }
+    }
+}
+
+/// Reports what the reader had to guess. Call it last, because warnings gather as a run is read.
+pub fn warn(run: &Run) {
+    for warning in run.warnings() {
+        let _ = writeln!(io::stderr(), "warning: {}: {warning}", run.name());
+    }
+}
+
+/// A plot's title: the run's file name, then what is drawn.
+#[cfg(feature = "view")]
+pub fn title(run: &Run, subject: impl std::fmt::Display) -> String {
+    let name = Path::new(run.name()).file_name().unwrap_or_default();
+    format!("{}: {subject}", name.display())
+}
+
+/// Refuses more traces than a plot could tell apart.
+#[cfg(feature = "view")]
+pub fn check_plotted(traces: usize) -> Result<()> {
+    const MOST: usize = 100;
+    if traces > MOST {
+        let cause = format!("--plot draws at most {MOST} traces, not {traces}");
+        return Err(aird_format::Error::limit(cause));
+    }
+    Ok(())
+}
