@@ -10,7 +10,7 @@ pub(crate) const RECORD_VALUES: usize = 3 * MAX_POINTS;
 pub(crate) const DEPTH: usize = 256;
 /// Attributes of one element.
 pub(crate) const ATTRIBUTES: usize = 256;
-/// Precursors of one spectrum, and terms of one array.
-pub(crate) const CHILDREN: usize = 4096;
+/// Terms of one array.
+pub(crate) const TERMS: usize = 4096;
 /// The text that one record's references to parameter groups stand for.
 pub(crate) const EXPANDED_BYTES: usize = 1 << 20;

@@ -51,6 +51,9 @@ fn verify(run: &Run, args: &Args, out: &mut impl Write) -> Result<()> {
         ))
         .in_file(run.name()));
     }
+    for warning in run.warnings() {
+        let _ = writeln!(io::stderr(), "warning: {}: {warning}", run.name());
+    }
     let index = run.index();
     let checked = match &*index.format {
         "aird" => "every checksum holds",

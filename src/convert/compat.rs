@@ -65,6 +65,7 @@ pub(super) fn write(
     let _ = fs::remove_file(path.with_added_extension("json"));
 
     let mut report = staged.report.clone();
+    report.warnings.extend(staged.run.warnings());
     report.warnings.extend(written.warnings);
     (report.spectra, report.points, report.chromatograms) =
         (written.spectra, written.points, written.chromatograms);

@@ -84,6 +84,7 @@ fn copy<W: Write + Send>(
             })??)?;
     }
     let (output, warnings) = writer.finish()?;
+    report.warnings.extend(run.warnings());
     report.warnings.extend(warnings);
     report.precision = (options.arrays != Some(Arrays::Numpress)).then_some(outline.precision);
     Ok((output, report))

@@ -122,7 +122,7 @@ impl Source {
                 Ok(Finished {
                     outline: outline(&run, run.run_markup()?),
                     bytes: run.file_size(),
-                    warnings: Vec::new(),
+                    warnings: run.warnings(),
                 })
             }
             Self::Text {

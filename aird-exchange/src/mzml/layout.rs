@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use aird_format::{Error, MAX_ARRAYS, Result};
+use aird_format::{Error, MAX_ARRAYS, Result, layout::MAX_PRECURSORS};
 
 use super::{
     header::{Header, for_each_param},
@@ -149,8 +149,8 @@ impl<'a> Layout<'a> {
         let terms = self.arrays.last().map_or(0, |array| array.params.len());
         [
             (self.arrays.len(), MAX_ARRAYS + 2, "arrays"),
-            (precursors, limits::CHILDREN, "precursors"),
-            (terms, limits::CHILDREN, "terms in one array"),
+            (precursors, MAX_PRECURSORS, "precursors"),
+            (terms, limits::TERMS, "terms in one array"),
             (
                 expanded,
                 limits::EXPANDED_BYTES,

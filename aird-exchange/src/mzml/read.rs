@@ -69,7 +69,12 @@ pub(crate) fn read(
             break;
         };
         let is_axis = position == x_position || position == y_position;
-        if !is_axis && array.has_own_length(text, points) {
+        if !is_axis && (array.length != points || terms::SAMPLED_NOISE.contains(&array.kind.term)) {
+            if !array.declares_own_length(text) {
+                notes.push(
+                    "a further array has not one value per point, and is kept for export only",
+                );
+            }
             continue;
         }
         if array.length != points {
@@ -198,16 +203,13 @@ fn find_axes(kind: RecordKind, arrays: &[Decoded]) -> Option<(usize, usize)> {
 }
 
 impl Decoded<'_> {
-    /// Whether the array has nothing to do with the record's points.
-    fn has_own_length(&self, text: &[u8], points: usize) -> bool {
+    fn declares_own_length(&self, text: &[u8]) -> bool {
         let stated = self
             .layout
             .own_length
             .clone()
             .and_then(|span| integer(&text[span]));
-        terms::SAMPLED_NOISE.contains(&self.kind.term)
-            || self.length != points
-                && (stated == Some(self.length) || self.length == 0 || !self.is_numeric)
+        stated == Some(self.length) || terms::SAMPLED_NOISE.contains(&self.kind.term)
     }
 
     fn remove_from(&self, text: &[u8], edits: &mut Edits) {

@@ -1,6 +1,6 @@
 //! One scan of mzXML, to values and markup.
 
-use aird_format::{Array, Error, MAX_ARRAYS, Result, Spectrum};
+use aird_format::{Array, Error, MAX_ARRAYS, Result, Spectrum, layout::MAX_PRECURSORS};
 
 use super::{
     Header, meta,
@@ -9,7 +9,7 @@ use super::{
 use crate::{
     Record,
     array::{Budget, Compression},
-    base64, limits,
+    base64,
     markup::{Edits, Role, Slot, integer},
     record::Piece,
     warnings::{Notes, WRONG_LENGTH},
@@ -55,10 +55,9 @@ pub(crate) fn read(
             }
             _ => {}
         }
-        if elements > MAX_ARRAYS || scan.spectrum.meta.precursors.len() > limits::CHILDREN {
+        if elements > MAX_ARRAYS || scan.spectrum.meta.precursors.len() > MAX_PRECURSORS {
             let cause = format!(
-                "the scan has more than the limit of {MAX_ARRAYS} arrays or {} precursors",
-                limits::CHILDREN
+                "the scan has more than the limit of {MAX_ARRAYS} arrays or {MAX_PRECURSORS} precursors"
             );
             return Err(cursor.locate(Error::limit(cause), tag.span.start));
         }
