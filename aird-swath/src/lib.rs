@@ -1,8 +1,33 @@
 //! Assay libraries, chromatogram extraction and scoring by OpenSWATH's rules.
+//!
+//! ```no_run
+//! use aird_reader::Run;
+//! use aird_swath::{Extraction, FitOptions, Library, Options, TimeMap};
+//!
+//! let run = Run::open("run.aird")?;
+//! let mut options = Options::default();
+//! let anchors = Library::open("anchors.tsv")?;
+//! options.time_map = Some(TimeMap::from_anchors(&run, &anchors, &options, &FitOptions::default())?);
+//!
+//! let library = Library::open("library.tsv")?;
+//! let extraction = Extraction::new(&run, &library, &options)?;
+//! extraction.for_each(|trace| {
+//!     println!("{} sums to {}", trace.id(), trace.intensity.iter().sum::<f64>());
+//!     Ok(())
+//! })?;
+//! # Ok::<(), aird_format::Error>(())
+//! ```
 
+mod extraction;
 mod library;
-#[allow(dead_code)]
+mod output;
+mod scoring;
 mod sqlite;
+mod time_map;
 mod xml;
 
+pub use extraction::{Coverage, Extraction, MzWindow, Options, Trace};
 pub use library::{Assay, Library, MAX_ASSAY_TRANSITIONS, MAX_LIBRARY_BYTES, Transition};
+pub use output::{ScoreFormat, TraceFormat};
+pub use scoring::{Area, PeakGroup, Scores};
+pub use time_map::{Fit, FitOptions, TimeMap, TimeModel};

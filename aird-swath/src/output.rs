@@ -1,0 +1,205 @@
+//! Writes traces and peak groups in the formats that other tools read.
+
+mod mzml;
+mod osw;
+mod osw_library;
+mod parquet;
+mod peak_table;
+mod sqmass;
+mod trace_table;
+
+use std::{io::Write, path::Path};
+
+use aird_format::{Error, Result};
+use aird_writer::Output;
+use rayon::prelude::*;
+
+use crate::{Extraction, Trace};
+
+/// The points that one thread encodes at a time.
+const PIECE_POINTS: usize = 1 << 15;
+/// The most pieces that are encoded before they are written.
+const ROUND_PIECES: usize = 32;
+
+/// Told how many more traces or precursors are done. An error stops the work.
+type Progress<'a> = &'a mut dyn FnMut(usize) -> Result<()>;
+
+/// A format for extracted traces.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TraceFormat {
+    /// A row for each point: `transition_id`, `precursor_id`, `rt`, `intensity`.
+    Tsv,
+    /// The same columns in Parquet.
+    Parquet,
+    /// An mzML file of chromatograms.
+    MzMl,
+    /// OpenSWATH's SQLite file of chromatograms.
+    SqMass,
+}
+
+/// A format for scored peak groups.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ScoreFormat {
+    /// A row for each peak group, under OpenSWATH's column names.
+    Tsv,
+    /// OpenSWATH's SQLite file, with the library in it, for PyProphet.
+    Osw,
+}
+
+impl TraceFormat {
+    /// The format that a file's extension names, in any letter case.
+    pub fn of_path(path: impl AsRef<Path>) -> Result<Self> {
+        let formats = [
+            ("tsv", Self::Tsv),
+            ("parquet", Self::Parquet),
+            ("mzML", Self::MzMl),
+            ("sqMass", Self::SqMass),
+        ];
+        by_extension(path.as_ref(), &formats)
+    }
+}
+
+impl ScoreFormat {
+    /// The format that a file's extension names, in any letter case.
+    pub fn of_path(path: impl AsRef<Path>) -> Result<Self> {
+        by_extension(path.as_ref(), &[("tsv", Self::Tsv), ("osw", Self::Osw)])
+    }
+}
+
+fn by_extension<T: Copy>(path: &Path, formats: &[(&str, T)]) -> Result<T> {
+    let extension = path.extension().unwrap_or_default();
+    let format = formats
+        .iter()
+        .find(|(name, _)| extension.eq_ignore_ascii_case(name));
+    format.map(|&(_, format)| format).ok_or_else(|| {
+        let names: Vec<&str> = formats.iter().map(|(name, _)| *name).collect();
+        let cause = format!("the name must end in .{}", names.join(" or ."));
+        Error::invalid(cause).in_file(path.display())
+    })
+}
+
+impl Extraction<'_> {
+    /// Writes every trace to a file, which appears whole or not at all.
+    ///
+    /// `progress` is told how many more traces are done, and stops the work with an error.
+    pub fn write_traces(
+        &self,
+        path: impl AsRef<Path>,
+        format: TraceFormat,
+        overwrite: bool,
+        mut progress: impl FnMut(usize) -> Result<()>,
+    ) -> Result<()> {
+        let (path, progress) = (path.as_ref(), &mut progress);
+        let written = match format {
+            TraceFormat::Tsv => to_file(path, overwrite, |sink| {
+                trace_table::write(self, sink, progress)
+            }),
+            TraceFormat::Parquet => {
+                to_file(path, overwrite, |sink| parquet::write(self, sink, progress))
+            }
+            TraceFormat::MzMl => to_file(path, overwrite, |sink| mzml::write(self, sink, progress)),
+            TraceFormat::SqMass => sqmass::write(self, path, overwrite, progress),
+        };
+        written.map_err(|error| error.in_file(path.display()))
+    }
+
+    /// Writes every trace as [`TraceFormat::Tsv`] to a stream.
+    pub fn print_traces(&self, mut sink: impl Write) -> Result<()> {
+        trace_table::write(self, &mut sink, &mut |_| Ok(()))
+    }
+
+    /// Writes up to `most` peak groups of each assay to a file, which appears whole or not at all.
+    ///
+    /// `progress` is told how many more precursors are done, and stops the work with an error.
+    /// Returns the number of peak groups.
+    pub fn write_scores(
+        &self,
+        most: usize,
+        path: impl AsRef<Path>,
+        format: ScoreFormat,
+        overwrite: bool,
+        mut progress: impl FnMut(usize) -> Result<()>,
+    ) -> Result<usize> {
+        let (path, progress) = (path.as_ref(), &mut progress);
+        let written = match format {
+            ScoreFormat::Tsv => to_file(path, overwrite, |sink| {
+                peak_table::write(self, most, sink, progress)
+            }),
+            ScoreFormat::Osw => osw::write(self, most, path, overwrite, progress),
+        };
+        written.map_err(|error| error.in_file(path.display()))
+    }
+
+    /// Writes peak groups as [`ScoreFormat::Tsv`] to a stream, and returns their number.
+    pub fn print_scores(&self, most: usize, mut sink: impl Write) -> Result<usize> {
+        peak_table::write(self, most, &mut sink, &mut |_| Ok(()))
+    }
+
+    /// Encodes runs of traces on all cores, and stores the results in order.
+    fn for_each_encoded<T: Send>(
+        &self,
+        encode: impl Fn(&[Trace]) -> Result<T> + Sync,
+        mut store: impl FnMut(&[Trace], T) -> Result<()>,
+        progress: Progress,
+    ) -> Result<()> {
+        self.for_each_batch(|batch| {
+            let mut traces = batch.traces().peekable();
+            while traces.peek().is_some() {
+                let mut pieces: Vec<Vec<Trace>> = Vec::new();
+                while pieces.len() < ROUND_PIECES && traces.peek().is_some() {
+                    let (mut piece, mut points) = (Vec::new(), 0);
+                    while let Some(trace) = traces.next_if(|_| points < PIECE_POINTS) {
+                        points += trace.rt.len();
+                        piece.push(trace);
+                    }
+                    pieces.push(piece);
+                }
+                let encoded: Vec<Result<T>> =
+                    pieces.par_iter().map(|piece| encode(piece)).collect();
+                for (piece, encoded) in pieces.iter().zip(encoded) {
+                    store(piece, encoded?)?;
+                    progress(piece.len())?;
+                }
+            }
+            Ok(())
+        })
+    }
+
+    /// The same for a run's sqMass and OSW files, and unlike any other run's.
+    fn run_id(&self) -> i64 {
+        let index = self.run.index();
+        let file_name = Path::new(self.run.name())
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy();
+        let description = &index.description;
+        let identity = format!(
+            "{file_name} {} {} {} {}",
+            description.id.as_deref().unwrap_or_default(),
+            description.started.as_deref().unwrap_or_default(),
+            index.spectra,
+            index.points
+        );
+        // FNV-1a, which unlike the standard library's hasher never changes.
+        let step = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+        (identity.bytes().fold(0xcbf2_9ce4_8422_2325, step) >> 1) as i64
+    }
+}
+
+/// The id of a run's `number`th peak group. PyProphet merges runs, so ids differ among them.
+fn feature_id(run_id: i64, number: usize) -> i64 {
+    run_id.wrapping_add(number as i64) & i64::MAX
+}
+
+fn to_file<T>(
+    path: &Path,
+    overwrite: bool,
+    write: impl FnOnce(&mut Output) -> Result<T>,
+) -> Result<T> {
+    let mut output = Output::create(path, overwrite)?;
+    let result = write(&mut output)?;
+    output.commit()?;
+    Ok(result)
+}

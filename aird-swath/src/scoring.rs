@@ -1,0 +1,91 @@
+//! Picks peak groups and scores them.
+
+mod noise;
+mod peak_group;
+mod picking;
+mod scores;
+mod shelf;
+mod xcorr;
+
+use aird_format::Result;
+use rayon::prelude::*;
+
+pub use peak_group::{Area, PeakGroup};
+pub use scores::Scores;
+use shelf::Shelf;
+
+use crate::{Assay, Extraction, extraction::Ion};
+
+/// The points of the assays that are scored at once.
+const CHUNK_POINTS: usize = 1 << 20;
+
+impl<'a> Extraction<'a> {
+    /// Picks up to `most` peak groups of each covered assay, highest first, and lends them to
+    /// `visit` on this thread. An assay with no signal has none.
+    ///
+    /// Assays come window by window, each in the library's order. An error from `visit` stops the
+    /// work and is returned.
+    pub fn for_each_scored(
+        &self,
+        most: usize,
+        mut visit: impl FnMut(&'a Assay, &[PeakGroup]) -> Result<()>,
+    ) -> Result<()> {
+        self.for_each_scored_position(most, |position, groups| {
+            visit(&self.library.assays()[position], groups)
+        })
+    }
+
+    pub(crate) fn for_each_scored_position(
+        &self,
+        most: usize,
+        mut visit: impl FnMut(usize, &[PeakGroup]) -> Result<()>,
+    ) -> Result<()> {
+        let (mut isotopes, mut fragments) = (Shelf::new(), Shelf::new());
+        self.for_each_batch(|batch| {
+            if matches!(batch.group.jobs[0].ion, Ion::Isotope(_)) {
+                return isotopes.put(batch);
+            }
+            fragments.put(batch)?;
+            if batch.ends_group() {
+                self.score_window(&mut fragments, &mut isotopes, most, &mut visit)?;
+                fragments = Shelf::new();
+            }
+            Ok(())
+        })
+    }
+
+    fn score_window(
+        &self,
+        fragments: &mut Shelf,
+        isotopes: &mut Shelf,
+        most: usize,
+        visit: &mut impl FnMut(usize, &[PeakGroup]) -> Result<()>,
+    ) -> Result<()> {
+        let mut waiting = fragments.assays().into_iter().peekable();
+        while waiting.peek().is_some() {
+            let (mut chunk, mut points) = (Vec::new(), 0);
+            while let Some(assay) = waiting.next_if(|_| points < CHUNK_POINTS) {
+                let traces = (fragments.take(assay)?, isotopes.take(assay)?);
+                points +=
+                    traces.0.rt.len() * (traces.0.intensities.len() + traces.1.intensities.len());
+                chunk.push((assay as usize, traces));
+            }
+            let scored = chunk
+                .into_par_iter()
+                .map(|(position, (fragments, isotopes))| {
+                    let (assay, time_map) = (
+                        &self.library.assays()[position],
+                        self.options.time_map.as_ref(),
+                    );
+                    (
+                        position,
+                        peak_group::peak_groups(assay, &fragments, &isotopes, time_map, most),
+                    )
+                });
+            for (position, groups) in scored.collect::<Vec<_>>() {
+                visit(position, &groups)?;
+            }
+        }
+        Ok(())
+    }
+}

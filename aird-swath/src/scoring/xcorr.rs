@@ -1,0 +1,60 @@
+use super::scores::{centred, dot};
+
+/// The lags and heights of the best cross-correlation of every pair of traces, summarised.
+#[derive(Default)]
+pub(super) struct CrossCorrelation {
+    pub coelution: f64,
+    pub coelution_weighted: f64,
+    pub shape: f64,
+    pub shape_weighted: f64,
+}
+
+impl CrossCorrelation {
+    /// The traces have one length, and `weights` sum to 1. Each trace is paired with itself too.
+    pub fn new(traces: &[&[f64]], weights: &[f64]) -> Self {
+        let traces: Vec<_> = traces.iter().map(|trace| standardised(trace)).collect();
+        let mut sums = Self::default();
+        let mut lags = Vec::new();
+        for (i, a) in traces.iter().enumerate() {
+            for (j, b) in traces.iter().enumerate().skip(i) {
+                let (lag, height) = best_shift(a, b);
+                let weight = weights[i] * weights[j] * if i == j { 1.0 } else { 2.0 };
+                lags.push(lag);
+                sums.shape += height;
+                sums.shape_weighted += weight * height;
+                sums.coelution_weighted += weight * lag;
+            }
+        }
+        let pairs = lags.len() as f64;
+        let deviations = centred(&lags);
+        let variance = dot(&deviations, &deviations) / (pairs - 1.0).max(1.0);
+        sums.coelution = lags.iter().sum::<f64>() / pairs + variance.sqrt();
+        sums.shape /= pairs;
+        sums
+    }
+}
+
+fn standardised(trace: &[f64]) -> Vec<f64> {
+    let mut values = centred(trace);
+    let deviation = (dot(&values, &values) / values.len() as f64).sqrt();
+    let is_flat = deviation == 0.0 || trace.iter().all(|&value| value == trace[0]);
+    for value in &mut values {
+        *value = if is_flat { 0.0 } else { *value / deviation };
+    }
+    values
+}
+
+/// The size of the first shift, counting up from minus the length, with the highest correlation.
+fn best_shift(a: &[f64], b: &[f64]) -> (f64, f64) {
+    let length = a.len();
+    let earlier = (1..length).rev().map(|lag| (lag, dot(&a[lag..], b)));
+    let later = (0..length).map(|lag| (lag, dot(a, &b[lag..])));
+    let mut best = (length, 0.0);
+    for (lag, sum) in earlier.chain(later) {
+        let height = sum / length as f64;
+        if height > best.1 {
+            best = (lag, height);
+        }
+    }
+    (best.0 as f64, best.1)
+}
