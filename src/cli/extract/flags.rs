@@ -1,0 +1,173 @@
+//! The flags that shape an extraction.
+
+use std::path::{Path, PathBuf};
+
+use aird_format::{Polarity, Result};
+use aird_reader::Run;
+use aird_swath::{FitOptions, Library, MzWindow, Options, TimeMap, TimeModel};
+
+use super::setup::tell;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Traces")]
+pub struct TraceFlags {
+    /// The full m/z width of a trace, in ppm, Th or Da
+    #[arg(long, value_name = "WIDTH", default_value = "50ppm")]
+    mz_window: MzWindow,
+    /// The full ion mobility width around the library's value, in the run's unit
+    #[arg(long, value_name = "WIDTH", value_parser = positive)]
+    mobility_window: Option<f64>,
+    /// Also trace each precursor in MS1, and N isotopes after it
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(..=20))]
+    ms1_isotopes: Option<u8>,
+    /// The full m/z width of MS1 traces [default: that of --mz-window]
+    #[arg(long, value_name = "WIDTH", requires = "ms1_isotopes")]
+    ms1_mz_window: Option<MzWindow>,
+    /// The full ion mobility width of MS1 traces [default: every mobility]
+    #[arg(long, value_name = "WIDTH", value_parser = positive, requires = "ms1_isotopes")]
+    ms1_mobility_window: Option<f64>,
+    /// A table of each isolation window's lower and upper m/z, in place of the run's own
+    #[arg(long, value_name = "FILE")]
+    windows: Option<PathBuf>,
+    /// Take no precursor from a window whose upper edge is nearer than this
+    #[arg(long, value_name = "TH", default_value = "0", value_parser = not_negative)]
+    min_upper_edge_dist: f64,
+    /// Take `positive` or `negative` ions, where the run has both
+    #[arg(long, value_name = "SIGN", value_parser = polarity)]
+    polarity: Option<Polarity>,
+    /// Take this FAIMS compensation voltage, where the run has several
+    #[arg(long, value_name = "VOLTS", value_parser = number, allow_negative_numbers = true)]
+    faims: Option<f64>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Time (the whole run unless --irt or --rt-norm is given)")]
+pub struct TimeFlags {
+    /// Fit library times to the run by finding the anchor peptides of this library
+    #[arg(long, value_name = "LIBRARY", conflicts_with = "rt_norm")]
+    irt: Option<PathBuf>,
+    /// The shape fitted to the anchors
+    #[arg(
+        long,
+        value_name = "MODEL",
+        default_value = "linear",
+        ignore_case = true,
+        requires = "irt"
+    )]
+    irt_model: Model,
+    /// Take the mapping from seconds to library times from this file
+    #[arg(long, value_name = "TRAFOXML")]
+    rt_norm: Option<PathBuf>,
+    /// The full width in seconds around the expected time; negative for the whole run [default: 600]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    rt_window: Option<f64>,
+    /// Refuse a fit whose R² is lower
+    #[arg(long, value_name = "R2", default_value = "0.95", value_parser = share)]
+    min_rsq: f64,
+    /// Refuse a fit that keeps a smaller share of the anchors
+    #[arg(long, value_name = "SHARE", default_value = "0.6", value_parser = share)]
+    min_coverage: f64,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Model {
+    Linear,
+    Lowess,
+}
+
+impl TraceFlags {
+    pub fn input(&self) -> Option<&Path> {
+        self.windows.as_deref()
+    }
+
+    pub fn options(&self) -> Result<Options> {
+        let mut options = Options::default();
+        options.mz_window = self.mz_window;
+        options.mobility_window = self.mobility_window;
+        options.ms1_isotopes = self.ms1_isotopes;
+        options.ms1_mz_window = self.ms1_mz_window;
+        options.ms1_mobility_window = self.ms1_mobility_window;
+        options.windows = self.input().map(aird_table::read_windows).transpose()?;
+        options.min_upper_edge_distance = self.min_upper_edge_dist;
+        options.polarity = self.polarity;
+        options.faims_voltage = self.faims;
+        Ok(options)
+    }
+}
+
+impl TimeFlags {
+    pub fn input(&self) -> Option<&Path> {
+        self.irt.as_deref().or(self.rt_norm.as_deref())
+    }
+
+    /// Adds the time map to `options`, and reports it.
+    pub fn apply(&self, run: &Run, options: &mut Options) -> Result<()> {
+        let mut fit = FitOptions::default();
+        (fit.min_r_squared, fit.min_coverage) = (self.min_rsq, self.min_coverage);
+        fit.model = match self.irt_model {
+            Model::Linear => TimeModel::Linear,
+            Model::Lowess => TimeModel::Lowess,
+        };
+        let map = match (&self.irt, &self.rt_norm) {
+            (Some(path), _) => TimeMap::from_anchors(run, &Library::open(path)?, options, &fit)
+                .map_err(|error| error.in_file(path.display()))?,
+            (None, Some(path)) => TimeMap::open(path, &fit)?,
+            (None, None) => {
+                if self.rt_window.is_some_and(f64::is_finite) {
+                    tell(
+                        "warning: without --irt or --rt-norm, traces span the whole run whatever --rt-window says",
+                    );
+                }
+                return Ok(());
+            }
+        };
+        tell(format_args!("time mapping: {map}"));
+        options.time_map = Some(map);
+        options.rt_window = self.rt_window.unwrap_or(options.rt_window);
+        Ok(())
+    }
+}
+
+type Parsed<T> = Result<T, &'static str>;
+
+fn number(text: &str) -> Parsed<f64> {
+    let number = text.trim().parse().ok().filter(|n: &f64| n.is_finite());
+    number.ok_or("expected a number")
+}
+
+fn number_where(text: &str, valid: impl Fn(f64) -> bool, expected: &'static str) -> Parsed<f64> {
+    number(text).ok().filter(|&n| valid(n)).ok_or(expected)
+}
+
+fn positive(text: &str) -> Parsed<f64> {
+    number_where(text, |n| n > 0.0, "expected a number above 0")
+}
+
+fn not_negative(text: &str) -> Parsed<f64> {
+    number_where(text, |n| n >= 0.0, "expected 0 or more")
+}
+
+fn share(text: &str) -> Parsed<f64> {
+    number_where(
+        text,
+        |n| (0.0..=1.0).contains(&n),
+        "expected a number from 0 to 1",
+    )
+}
+
+fn seconds(text: &str) -> Parsed<f64> {
+    let width = number_where(
+        text,
+        |n| n != 0.0,
+        "expected seconds, or -1 for the whole run",
+    )?;
+    Ok(if width < 0.0 { f64::INFINITY } else { width })
+}
+
+fn polarity(text: &str) -> Parsed<Polarity> {
+    match text.to_ascii_lowercase().as_str() {
+        "positive" | "pos" | "+" => Ok(Polarity::Positive),
+        "negative" | "neg" | "-" => Ok(Polarity::Negative),
+        _ => Err("expected positive or negative"),
+    }
+}
