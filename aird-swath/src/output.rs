@@ -14,7 +14,7 @@ use aird_format::{Error, Result};
 use aird_writer::Output;
 use rayon::prelude::*;
 
-use crate::{Extraction, Trace};
+use crate::{Extraction, ScoreOptions, Trace};
 
 /// The points that one thread encodes at a time.
 const PIECE_POINTS: usize = 1 << 15;
@@ -110,13 +110,13 @@ impl Extraction<'_> {
         trace_table::write(self, &mut sink, &mut |_| Ok(()))
     }
 
-    /// Writes up to `most` peak groups of each assay to a file, which appears whole or not at all.
+    /// Writes the peak groups of each assay to a file, which appears whole or not at all.
     ///
     /// `progress` is told how many more precursors are done, and stops the work with an error.
     /// Returns the number of peak groups.
     pub fn write_scores(
         &self,
-        most: usize,
+        options: &ScoreOptions,
         path: impl AsRef<Path>,
         format: ScoreFormat,
         overwrite: bool,
@@ -125,16 +125,16 @@ impl Extraction<'_> {
         let (path, progress) = (path.as_ref(), &mut progress);
         let written = match format {
             ScoreFormat::Tsv => to_file(path, overwrite, |sink| {
-                peak_table::write(self, most, sink, progress)
+                peak_table::write(self, options, sink, progress)
             }),
-            ScoreFormat::Osw => osw::write(self, most, path, overwrite, progress),
+            ScoreFormat::Osw => osw::write(self, options, path, overwrite, progress),
         };
         written.map_err(|error| error.in_file(path.display()))
     }
 
     /// Writes peak groups as [`ScoreFormat::Tsv`] to a stream, and returns their number.
-    pub fn print_scores(&self, most: usize, mut sink: impl Write) -> Result<usize> {
-        peak_table::write(self, most, &mut sink, &mut |_| Ok(()))
+    pub fn print_scores(&self, options: &ScoreOptions, mut sink: impl Write) -> Result<usize> {
+        peak_table::write(self, options, &mut sink, &mut |_| Ok(()))
     }
 
     /// Encodes runs of traces on all cores, and stores the results in order.

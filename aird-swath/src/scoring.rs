@@ -19,25 +19,44 @@ use crate::{Assay, Extraction, extraction::Ion};
 /// The points of the assays that are scored at once.
 const CHUNK_POINTS: usize = 1 << 20;
 
+/// How peak groups are picked and scored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ScoreOptions {
+    /// The most peak groups of one assay; 5 by default.
+    pub peak_groups: usize,
+    /// Places the noise within its histogram bin as OpenMS 3.6 does, not at the bin's centre.
+    pub interpolate_noise: bool,
+}
+
+impl Default for ScoreOptions {
+    fn default() -> Self {
+        Self {
+            peak_groups: 5,
+            interpolate_noise: false,
+        }
+    }
+}
+
 impl<'a> Extraction<'a> {
-    /// Picks up to `most` peak groups of each covered assay, highest first, and lends them to
+    /// Picks the peak groups of each covered assay, highest first, and lends them to
     /// `visit` on this thread. An assay with no signal has none.
     ///
     /// Assays come window by window, each in the library's order. An error from `visit` stops the
     /// work and is returned.
     pub fn for_each_scored(
         &self,
-        most: usize,
+        options: &ScoreOptions,
         mut visit: impl FnMut(&'a Assay, &[PeakGroup]) -> Result<()>,
     ) -> Result<()> {
-        self.for_each_scored_position(most, |position, groups| {
+        self.for_each_scored_position(options, |position, groups| {
             visit(&self.library.assays()[position], groups)
         })
     }
 
     pub(crate) fn for_each_scored_position(
         &self,
-        most: usize,
+        options: &ScoreOptions,
         mut visit: impl FnMut(usize, &[PeakGroup]) -> Result<()>,
     ) -> Result<()> {
         let (mut isotopes, mut fragments) = (Shelf::new(), Shelf::new());
@@ -47,7 +66,7 @@ impl<'a> Extraction<'a> {
             }
             fragments.put(batch)?;
             if batch.ends_group() {
-                self.score_window(&mut fragments, &mut isotopes, most, &mut visit)?;
+                self.score_window(&mut fragments, &mut isotopes, options, &mut visit)?;
                 fragments = Shelf::new();
             }
             Ok(())
@@ -58,7 +77,7 @@ impl<'a> Extraction<'a> {
         &self,
         fragments: &mut Shelf,
         isotopes: &mut Shelf,
-        most: usize,
+        options: &ScoreOptions,
         visit: &mut impl FnMut(usize, &[PeakGroup]) -> Result<()>,
     ) -> Result<()> {
         let mut waiting = fragments.assays().into_iter().peekable();
@@ -79,7 +98,7 @@ impl<'a> Extraction<'a> {
                     );
                     (
                         position,
-                        peak_group::peak_groups(assay, &fragments, &isotopes, time_map, most),
+                        peak_group::peak_groups(assay, &fragments, &isotopes, time_map, options),
                     )
                 });
             for (position, groups) in scored.collect::<Vec<_>>() {

@@ -1,7 +1,7 @@
 use std::{io, num::NonZeroUsize};
 
 use aird_format::Result;
-use aird_swath::ScoreFormat;
+use aird_swath::{ScoreFormat, ScoreOptions};
 
 use super::extract::setup::{self, Setup, tell};
 
@@ -17,20 +17,27 @@ pub struct Args {
     /// Report at most this many peak groups of each precursor
     #[arg(long, value_name = "N", default_value = "5", display_order = 10)]
     peak_groups: NonZeroUsize,
+    /// Estimate noise as OpenMS 3.6 does: within its histogram bin, not at the bin's centre
+    #[arg(long, display_order = 11)]
+    interpolate_noise: bool,
     #[command(flatten)]
     setup: Setup,
 }
 
-pub fn run(Args { peak_groups, setup }: Args) -> Result<()> {
+pub fn run(args: Args) -> Result<()> {
+    let setup = args.setup;
+    let mut options = ScoreOptions::default();
+    options.peak_groups = args.peak_groups.get();
+    options.interpolate_noise = args.interpolate_noise;
     let format = setup.output().map(ScoreFormat::of_path).transpose()?;
     setup.with_extraction(|extraction| {
-        let (most, precursors) = (peak_groups.get(), extraction.coverage().precursors);
+        let precursors = extraction.coverage().precursors;
         let count = match setup.output().zip(format) {
             Some((path, format)) => {
                 let progress = setup::progress(precursors, "precursors");
-                extraction.write_scores(most, path, format, setup.force, progress)?
+                extraction.write_scores(&options, path, format, setup.force, progress)?
             }
-            None => extraction.print_scores(most, io::stdout().lock())?,
+            None => extraction.print_scores(&options, io::stdout().lock())?,
         };
         tell(format_args!(
             "scored {count} peak groups of {precursors} precursors"

@@ -5,7 +5,7 @@ use aird_synthetic::Synthetic;
 use aird_writer::Writer;
 
 use super::*;
-use crate::{PeakGroup, TimeMap};
+use crate::{PeakGroup, ScoreOptions, TimeMap};
 
 type Traces = Vec<(String, Vec<f64>, Vec<f64>)>;
 
@@ -149,7 +149,9 @@ fn batches_and_threads_change_nothing() {
                 groups.extend_from_slice(found);
                 Ok(())
             };
-            extraction.for_each_scored(2, collect).unwrap();
+            extraction
+                .for_each_scored(&ScoreOptions::default(), collect)
+                .unwrap();
             (traces(&extraction), groups)
         })
     };

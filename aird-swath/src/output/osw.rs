@@ -8,7 +8,7 @@ use super::{
     osw_library::{self, RowIds},
 };
 use crate::{
-    Area, Extraction, PeakGroup, Scores,
+    Area, Extraction, PeakGroup, ScoreOptions, Scores,
     sqlite::{self, failure},
 };
 
@@ -25,7 +25,7 @@ const TABLES: &str = "
 
 pub(super) fn write(
     extraction: &Extraction,
-    most: usize,
+    options: &ScoreOptions,
     path: &Path,
     overwrite: bool,
     progress: Progress,
@@ -42,7 +42,7 @@ pub(super) fn write(
     let mut count = 0;
     sqlite::write(path, overwrite, (&tables, ""), |database| {
         let mut features = Features::start(database, extraction).map_err(failure)?;
-        extraction.for_each_scored_position(most, |assay, groups| {
+        extraction.for_each_scored_position(options, |assay, groups| {
             for group in groups {
                 features.insert(count, assay, group).map_err(failure)?;
                 count += 1;

@@ -9,7 +9,7 @@ use aird_format::Result;
 use aird_table::escape_cell;
 
 use super::{Progress, feature_id};
-use crate::{Area, Assay, Extraction, PeakGroup, Scores, extraction::isotope_id};
+use crate::{Area, Assay, Extraction, PeakGroup, ScoreOptions, Scores, extraction::isotope_id};
 
 const ASSAY_COLUMNS: &str = "transition_group_id\trun_id\tfilename\tSequence\tFullPeptideName\t\
     CompoundName\tCharge\tm/z\tProteinName\tGeneName\tdecoy\taggr_Fragment_Annotation";
@@ -19,7 +19,7 @@ const PEAK_COLUMNS: &str = "id\tRT\tleftWidth\trightWidth\tIntensity\tpeak_apice
 
 pub(super) fn write(
     extraction: &Extraction,
-    most: usize,
+    options: &ScoreOptions,
     sink: impl Write,
     progress: Progress,
 ) -> Result<usize> {
@@ -32,7 +32,7 @@ pub(super) fn write(
     let run_id = extraction.run_id();
     let run_cells = format!("{run_id}\t{}", escape_cell(extraction.run.name()));
     let mut count = 0;
-    extraction.for_each_scored(most, |assay, groups| {
+    extraction.for_each_scored(options, |assay, groups| {
         let assay_cells = assay_cells(assay, &run_cells);
         for group in groups {
             write!(sink, "{assay_cells}\t{}", feature_id(run_id, count))?;

@@ -10,10 +10,11 @@ pub(super) struct Noise<'a> {
     rt: &'a [f64],
     intensity: &'a [f64],
     bin_width: f64,
+    interpolate: bool,
 }
 
 impl<'a> Noise<'a> {
-    pub fn new(rt: &'a [f64], intensity: &'a [f64]) -> Self {
+    pub fn new(rt: &'a [f64], intensity: &'a [f64], interpolate: bool) -> Self {
         let count = intensity.len() as f64;
         let mean = intensity.iter().sum::<f64>() / count;
         let variance = intensity
@@ -26,6 +27,7 @@ impl<'a> Noise<'a> {
             rt,
             intensity,
             bin_width: (ceiling / BINS as f64).max(1.0),
+            interpolate,
         }
     }
 
@@ -45,12 +47,16 @@ impl<'a> Noise<'a> {
         for value in nearby {
             histogram[((value / self.bin_width) as usize).min(BINS - 1)] += 1;
         }
-        let mut seen = 0;
-        let below_median = histogram.iter().take_while(|&count| {
-            seen += count;
-            seen < nearby.len().div_ceil(2)
-        });
-        let noise = (below_median.count() as f64 + 0.5) * self.bin_width;
+        let (mut bin, mut rank) = (0, nearby.len().div_ceil(2));
+        while rank > histogram[bin] {
+            rank -= histogram[bin];
+            bin += 1;
+        }
+        let within_bin = match self.interpolate {
+            true => rank as f64 / histogram[bin] as f64,
+            false => 0.5,
+        };
+        let noise = (bin as f64 + within_bin) * self.bin_width;
         self.intensity[point] / noise.max(1.0)
     }
 }

@@ -6,7 +6,7 @@ use super::{
     picking::{Peak, pick},
     scores::shares,
 };
-use crate::{Assay, TimeMap};
+use crate::{Assay, ScoreOptions, TimeMap};
 
 /// OpenSwathWorkflow takes a library's times to span this much.
 const LIBRARY_TIME_RANGE: f64 = 100.0;
@@ -89,13 +89,13 @@ impl Traces<'_> {
     }
 }
 
-/// Picks and scores up to `most` peak groups, highest first.
+/// Picks and scores the peak groups, highest first.
 pub(super) fn peak_groups(
     assay: &Assay,
     fragments: &Traces,
     isotopes: &Traces,
     time_map: Option<&TimeMap>,
-    most: usize,
+    options: &ScoreOptions,
 ) -> Vec<PeakGroup> {
     let transitions = || assay.transitions.iter();
     let (traces, library): (Vec<&[f64]>, Vec<f64>) = transitions()
@@ -104,7 +104,10 @@ pub(super) fn peak_groups(
         .map(|(transition, trace)| (&trace[..], transition.intensity.max(0.0)))
         .unzip();
     let rt = fragments.rt;
-    let noises: Vec<Noise> = traces.iter().map(|trace| Noise::new(rt, trace)).collect();
+    let noises: Vec<Noise> = traces
+        .iter()
+        .map(|trace| Noise::new(rt, trace, options.interpolate_noise))
+        .collect();
     let (fragment_sums, isotope_sums) = (fragments.sums(), isotopes.sums());
     let score = |peak: Peak| {
         let bounds = (rt[peak.points.start], rt[peak.points.end - 1]);
@@ -151,7 +154,7 @@ pub(super) fn peak_groups(
             transitions: areas,
         }
     };
-    pick(rt, &traces, &shares(&library), most)
+    pick(rt, &traces, &shares(&library), options.peak_groups)
         .into_iter()
         .map(score)
         .collect()

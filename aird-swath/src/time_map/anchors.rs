@@ -2,11 +2,10 @@ use aird_format::Result;
 use aird_reader::Run;
 
 use super::{FitOptions, TimeMap, outliers};
-use crate::{Assay, Extraction, Library, Options, PeakGroup};
+use crate::{Assay, Extraction, Library, Options, PeakGroup, ScoreOptions};
 
 /// Below this cross-correlation the traces of a peak group do not share a peak.
 const MIN_SHAPE: f64 = 0.7;
-const CANDIDATES: usize = 5;
 
 impl TimeMap {
     /// Finds each anchor's best peak group in the whole run, and fits their times.
@@ -26,7 +25,7 @@ impl TimeMap {
         let is_anchor = |assay: &Assay| !assay.decoy && assay.rt.is_some();
         let extraction = Extraction::of(run, anchors, &whole_run, is_anchor)?;
         let (mut pairs, mut sought) = (Vec::new(), 0);
-        extraction.for_each_scored(CANDIDATES, |assay, groups| {
+        extraction.for_each_scored(&ScoreOptions::default(), |assay, groups| {
             sought += 1;
             let plausible = groups
                 .iter()

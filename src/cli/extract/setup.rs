@@ -56,7 +56,7 @@ impl Setup {
             let mut options = self.traces.options()?;
             self.times.apply(&run, &mut options)?;
             let extraction = Extraction::new(&run, &library, &options)?;
-            for warning in &extraction.coverage().warnings {
+            for warning in run.warnings().iter().chain(&extraction.coverage().warnings) {
                 tell(format_args!("warning: {warning}"));
             }
             if extraction.coverage().traces == 0 {
