@@ -100,7 +100,10 @@ impl Frame {
             match letter {
                 b'S' => parts.push(Part::Records(RecordKind::Spectrum, number)),
                 b'C' => parts.push(Part::Records(RecordKind::Chromatogram, number)),
-                b'W' => wide = Some(Wide::from_code(number).ok_or_else(damaged)?),
+                b'W' => {
+                    wide = Some(Wide::from_code(number).ok_or_else(damaged)?);
+                    break;
+                }
                 _ => return Err(damaged()),
             }
             parts.push(Part::Text(segment[end + 1..].to_vec()));

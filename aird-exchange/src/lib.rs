@@ -23,6 +23,7 @@
 mod array;
 mod base64;
 pub mod compact;
+mod details;
 mod format;
 mod frame;
 mod input;

@@ -8,7 +8,7 @@ mod restore;
 mod split;
 
 pub use compose::mgf_text;
-pub(crate) use meta::Header;
+pub(crate) use meta::{Header, details};
 pub(crate) use read::read;
 pub(crate) use restore::restore;
 pub(crate) use split::Splitter;

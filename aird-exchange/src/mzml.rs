@@ -1,6 +1,7 @@
 //! mzML 1.0 and 1.1.
 
 pub(crate) mod compose;
+mod details;
 mod header;
 mod layout;
 mod meta;
@@ -9,6 +10,7 @@ mod read;
 mod restore;
 mod terms;
 
+pub(crate) use details::details;
 pub(crate) use header::Header;
 pub(crate) use read::read;
 pub(crate) use restore::restore;

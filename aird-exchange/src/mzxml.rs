@@ -8,6 +8,7 @@ mod restore;
 
 use aird_format::{Description, Result};
 
+pub(crate) use meta::details;
 pub(crate) use read::read;
 pub(crate) use restore::restore;
 

@@ -1,4 +1,5 @@
 mod document;
+mod name;
 mod options;
 mod render;
 mod sink;
@@ -9,12 +10,14 @@ use aird_format::{Chromatogram, Error, Precision, Result, Spectrum};
 use rayon::prelude::*;
 
 use document::Document;
+use name::{Name, Namer};
 pub use options::{Arrays, WriteOptions};
-use render::{Job, Name, Namer, Renderer};
+use render::{Job, Renderer};
 pub(crate) use sink::Sink;
 
 use crate::{
     Format, Outline, Record,
+    details::Details,
     frame::{self, Frame, Part},
     mzml, mzxml,
     record::{RecordKind, Rendered},
@@ -110,7 +113,9 @@ impl<W: Write + Send> Writer<W> {
                 arrays: options.arrays,
                 is_partial,
             },
-            namer: (!restores).then(Namer::default),
+            namer: (!restores)
+                .then(|| Namer::new(format, source, outline))
+                .transpose()?,
             written: [0; 2],
             jobs: Vec::new(),
             job_values: 0,
@@ -155,8 +160,8 @@ impl<W: Write + Send> Writer<W> {
             self.turns.pop_front_if(|turn| turn.1 == 0);
         }
         let position = self.written[kind as usize];
-        let name = match (&mut self.namer, cannot_hold(format, &record)) {
-            (None, _) => Name::InMarkup,
+        let (name, details) = match (&mut self.namer, cannot_hold(format, &record)) {
+            (None, _) => (Name::InMarkup, Details::default()),
             (Some(_), Some(note)) => {
                 self.warnings.add(vec![note], || record.label());
                 return if kind == RecordKind::Spectrum {
@@ -169,7 +174,9 @@ impl<W: Write + Send> Writer<W> {
                 if let Record::Chromatogram(chromatogram, _) = &mut record {
                     mzml::compose::normalise_time(chromatogram);
                 }
-                namer.name(format, &record, position)
+                namer
+                    .name(&record, position)
+                    .map_err(|error| error.at(record.label()))?
             }
         };
         self.written[kind as usize] += 1;
@@ -178,6 +185,7 @@ impl<W: Write + Send> Writer<W> {
             record,
             position,
             name,
+            details,
         });
         let threads = rayon::current_num_threads();
         let is_shared_out =

@@ -4,6 +4,8 @@ use aird_format::{Polarity, Precursor, Representation, SpectrumMeta};
 
 use super::{Line, classify, lines};
 use crate::{
+    details::Details,
+    markup::MARK,
     text::{Charset, number},
     warnings::{NOT_A_NUMBER, Notes},
 };
@@ -24,6 +26,24 @@ impl Header {
     }
 }
 
+pub(crate) fn details(markup: &[u8]) -> Details {
+    let mut meta = MetaBuilder::new(&Header { charge: None });
+    // Every other segment stands for peak lines.
+    for line in markup
+        .split(|&byte| byte == MARK)
+        .step_by(2)
+        .flat_map(lines)
+    {
+        if let Line::Parameter(key, value) = classify(line) {
+            meta.read(key, value, &mut Notes::new());
+        }
+    }
+    Details {
+        scan: meta.scan,
+        ..Details::default()
+    }
+}
+
 /// One charge, such as `2+`, `3-` or `-1`. A list of candidates is no charge.
 pub(super) fn charge(text: &[u8]) -> Option<i32> {
     match str::from_utf8(text).ok()? {
@@ -39,7 +59,7 @@ pub(super) struct MetaBuilder {
     meta: SpectrumMeta,
     precursor: Precursor,
     level: Option<u8>,
-    scan: Option<usize>,
+    scan: Option<u64>,
 }
 
 impl MetaBuilder {
@@ -82,7 +102,7 @@ impl MetaBuilder {
                     .rt
                     .or(required(first()).map(|minutes| minutes * 60.0))
             }
-            b"SCANS" => self.scan = first().map(|scan| scan as usize),
+            b"SCANS" => self.scan = first().map(|scan| scan as u64),
             b"MSLEVEL" => {
                 self.level = number(value)
                     .map(|level| level as u8)

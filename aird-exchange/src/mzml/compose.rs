@@ -13,6 +13,7 @@ use text::{Text, Unit};
 use super::terms;
 use crate::{
     array::{Compression, Encoding, ValueType},
+    details::Details,
     markup::{self, Role},
     xml::escape::escape,
 };
@@ -39,7 +40,7 @@ pub(crate) fn is_native_id(id: &str) -> bool {
 }
 
 /// A spectrum under `id`. Where that is not its own, its own becomes the title.
-pub(crate) fn spectrum(spectrum: &Spectrum, index: usize, id: &str) -> Vec<u8> {
+pub(crate) fn spectrum(spectrum: &Spectrum, index: usize, id: &str, details: &Details) -> Vec<u8> {
     let meta = &spectrum.meta;
     let mut text = Text::new(4);
     text.open(
@@ -85,19 +86,29 @@ pub(crate) fn spectrum(spectrum: &Spectrum, index: usize, id: &str) -> Vec<u8> {
     if meta.id != id && !meta.id.is_empty() {
         text.term("MS:1000796", "spectrum title", &meta.id, None);
     }
+    text.number(
+        1000797,
+        "peak list scans",
+        details.scan.map(|scan| scan as f64),
+        None,
+    );
     if let Some((lower, upper)) = meta.mobility_range {
         text.user_number("ion mobility lower limit", lower);
         text.user_number("ion mobility upper limit", upper);
     }
-    scan(&mut text, meta);
+    scan(&mut text, meta, details);
     if !meta.precursors.is_empty() {
         text.open(
             "precursorList",
             format_args!(" count=\"{}\"", meta.precursors.len()),
         );
-        meta.precursors
-            .iter()
-            .for_each(|each| precursor(&mut text, each));
+        for (position, each) in meta.precursors.iter().enumerate() {
+            precursor(
+                &mut text,
+                each,
+                details.parents.get(position).copied().flatten(),
+            );
+        }
         text.close();
     }
     let x = match meta.ms_level {
@@ -135,7 +146,7 @@ pub(crate) fn chromatogram(chromatogram: &Chromatogram, index: usize, id: &str) 
     polarity(&mut text, meta.polarity);
     meta.precursor
         .iter()
-        .for_each(|each| precursor(&mut text, each));
+        .for_each(|each| precursor(&mut text, each, None));
     if meta.product_mz.is_some() {
         text.open("product", "");
         text.open("isolationWindow", "");
@@ -174,11 +185,20 @@ fn polarity(text: &mut Text, polarity: Option<Polarity>) {
     }
 }
 
-fn scan(text: &mut Text, meta: &SpectrumMeta) {
+fn scan(text: &mut Text, meta: &SpectrumMeta, details: &Details) {
     text.open("scanList", " count=\"1\"");
     text.flag(1000795, "no combination");
     text.open("scan", "");
     text.number(1000016, "scan start time", meta.rt, SECOND);
+    if let Some(filter) = &details.filter {
+        text.term("MS:1000512", "filter string", filter, None);
+    }
+    text.number(
+        1000927,
+        "ion injection time",
+        details.injection_time,
+        MILLISECOND,
+    );
     // The model keeps no unit here. 1/K0 lies below 2.5; drift times of ions lie above.
     match meta.mobility {
         Some(2.5..) => text.number(
@@ -194,12 +214,21 @@ fn scan(text: &mut Text, meta: &SpectrumMeta) {
             INVERSE_MOBILITY,
         ),
     }
+    if let (lower @ Some(_), upper @ Some(_)) = details.scan_window {
+        text.open("scanWindowList", " count=\"1\"");
+        text.open("scanWindow", "");
+        text.number(1000501, "scan window lower limit", lower, MZ);
+        text.number(1000500, "scan window upper limit", upper, MZ);
+        text.close();
+        text.close();
+    }
     text.close();
     text.close();
 }
 
-fn precursor(text: &mut Text, precursor: &Precursor) {
-    text.open("precursor", "");
+fn precursor(text: &mut Text, precursor: &Precursor, parent: Option<u64>) {
+    let parent = parent.map(|scan| format!(" spectrumRef=\"scan={scan}\""));
+    text.open("precursor", parent.unwrap_or_default());
     if precursor.target_mz.or(precursor.lower_offset).is_some() {
         text.open("isolationWindow", "");
         text.number(

@@ -20,12 +20,13 @@ pub(super) enum Scope {
     Precursor,
     Product,
     Array,
-    Ignored,
+    ScanWindow,
 }
 
 /// What a record says outside its arrays, in the order of the text.
 pub(super) enum Event<'a> {
-    Precursor,
+    /// With the id of the spectrum that it was chosen from.
+    Precursor(Option<&'a [u8]>),
     Param(Scope, Param<'a>),
     UnknownGroup,
 }
@@ -74,7 +75,7 @@ impl<'a> Layout<'a> {
                 scopes.pop();
                 continue;
             }
-            let mut scope = scopes.last().copied().unwrap_or(Scope::Ignored);
+            let mut scope = scopes.last().copied().unwrap_or(Scope::Record);
             let array = layout.arrays.last_mut().filter(|_| scope == Scope::Array);
             match (tag.name, array) {
                 (b"cvParam" | b"userParam", array) => {
@@ -116,10 +117,10 @@ impl<'a> Layout<'a> {
                 (b"precursor", _) => {
                     scope = Scope::Precursor;
                     precursors += 1;
-                    visit(Event::Precursor);
+                    visit(Event::Precursor(cursor.attribute("spectrumRef")));
                 }
                 (b"product", _) => scope = Scope::Product,
-                (b"scanWindow", _) => scope = Scope::Ignored,
+                (b"scanWindow", _) => scope = Scope::ScanWindow,
                 _ => {}
             }
             if let Some(excess) = layout.excess(precursors, expanded) {

@@ -37,7 +37,7 @@ struct PrecursorBuilder {
 impl MetaBuilder {
     pub(super) fn visit(&mut self, event: Event) {
         match event {
-            Event::Precursor => self.precursors.push(PrecursorBuilder::default()),
+            Event::Precursor(_) => self.precursors.push(PrecursorBuilder::default()),
             Event::UnknownGroup => {
                 self.note("a reference names no parameter group, so its terms are missing")
             }
@@ -92,7 +92,7 @@ impl MetaBuilder {
             (Scope::Record, 1000504, _) => &mut meta.base_peak_mz,
             (Scope::Record, 1000505, _) => &mut meta.base_peak_intensity,
             (Scope::Product, 1000827, _) => &mut self.product_mz,
-            (Scope::Product | Scope::Ignored, ..) => return,
+            (Scope::Product | Scope::ScanWindow, ..) => return,
             (_, 1001581 | 1003371, _) => &mut meta.faims_voltage,
             (_, 1002815 | 1002476, _) => &mut meta.mobility,
             (_, 0, _) if param.name == b"ion mobility lower limit" => &mut self.mobility_limits.0,

@@ -189,7 +189,8 @@ impl<'a> Restorer<'a> {
         lines: &[base64::Line],
         unchanged: bool,
     ) -> Result<()> {
-        if encoding != source && !array.terms.is_empty() {
+        let is_unstated = self.arrays.is_some() && !terms::states_compression(&array.params);
+        if (encoding != source || is_unstated) && !array.terms.is_empty() {
             self.edits
                 .replace(array.terms.clone(), self.terms(array, encoding));
         }

@@ -87,6 +87,12 @@ pub(super) fn describes_encoding(param: &Param) -> bool {
         || COMPRESSIONS.iter().any(|known| known.0 == param.term)
 }
 
+pub(super) fn states_compression(params: &[Param]) -> bool {
+    params
+        .iter()
+        .any(|param| COMPRESSIONS.iter().any(|known| known.0 == param.term))
+}
+
 /// The term that says what an array holds, even one newer than our list.
 pub(super) fn kind<'a>(params: &[Param<'a>]) -> Option<Param<'a>> {
     let candidates = || {

@@ -5,8 +5,8 @@ use std::fmt::Write;
 use aird_format::{Polarity, Precursor, Representation, Spectrum};
 
 use crate::{
-    Outline, array::ValueType, frame::mark, markup, record::RecordKind, warnings::Notes,
-    xml::escape::escape,
+    Outline, array::ValueType, details::Details, frame::mark, markup, record::RecordKind,
+    warnings::Notes, xml::escape::escape,
 };
 
 const NAMESPACE: &str = "http://sashimi.sourceforge.net/schema_revision/mzXML_3.2";
@@ -52,7 +52,12 @@ pub(crate) fn frame(outline: &Outline) -> Vec<u8> {
     .into_bytes()
 }
 
-pub(crate) fn scan(spectrum: &Spectrum, number: u64, notes: &mut Notes) -> Vec<u8> {
+pub(crate) fn scan(
+    spectrum: &Spectrum,
+    number: u64,
+    details: &Details,
+    notes: &mut Notes,
+) -> Vec<u8> {
     let meta = &spectrum.meta;
     note_losses(spectrum, number, notes);
     let level = meta.ms_level;
@@ -79,10 +84,20 @@ pub(crate) fn scan(spectrum: &Spectrum, number: u64, notes: &mut Notes) -> Vec<u
     attribute(&mut text, "basePeakIntensity", meta.base_peak_intensity);
     attribute(&mut text, "totIonCurrent", meta.tic);
     attribute(&mut text, "compensationVoltage", meta.faims_voltage);
+    attribute(&mut text, "startMz", details.scan_window.0);
+    attribute(&mut text, "endMz", details.scan_window.1);
+    if let Some(filter) = &details.filter {
+        let _ = write!(text, " filterLine=\"{}\"", escape(filter));
+    }
     text.push('>');
-    meta.precursors
-        .iter()
-        .for_each(|each| precursor(&mut text, each, notes));
+    for (position, each) in meta.precursors.iter().enumerate() {
+        precursor(
+            &mut text,
+            each,
+            details.parents.get(position).copied().flatten(),
+            notes,
+        );
+    }
     let is_wide = |values: &[f64]| ValueType::exact_for(values) == ValueType::F64;
     let precision = if is_wide(&spectrum.mz) || is_wide(&spectrum.intensity) {
         64
@@ -108,7 +123,7 @@ fn attribute(text: &mut String, name: &str, value: Option<f64>) {
 }
 
 /// mzXML has one m/z for both the window's centre and the selected ion.
-fn precursor(text: &mut String, precursor: &Precursor, notes: &mut Notes) {
+fn precursor(text: &mut String, precursor: &Precursor, parent: Option<u64>, notes: &mut Notes) {
     let Some(window) = precursor.window() else {
         return;
     };
@@ -123,6 +138,7 @@ fn precursor(text: &mut String, precursor: &Precursor, notes: &mut Notes) {
         notes.push("mzXML cannot hold an isolation window that is not centred on the selected ion; only its width is kept");
     }
     text.push_str("\n      <precursorMz");
+    attribute(text, "precursorScanNum", parent.map(|scan| scan as f64));
     attribute(
         text,
         "precursorIntensity",

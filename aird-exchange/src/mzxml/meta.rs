@@ -1,10 +1,11 @@
 //! The attributes of `<scan>` and `<precursorMz>`.
 
-use aird_format::{Polarity, Precursor, Representation, SpectrumMeta};
+use aird_format::{Polarity, Precursor, Representation, Result, SpectrumMeta};
 
 use super::{Header, boolean};
 use crate::{
-    text::number,
+    details::Details,
+    text::{Charset, number},
     warnings::{NOT_A_NUMBER, Notes},
     xml::{Cursor, escape::unescape},
 };
@@ -69,6 +70,27 @@ pub(super) fn precursor(cursor: &Cursor, header: &Header, notes: &mut Notes) -> 
 
 pub(super) fn precursor_mz(text: &[u8], notes: &mut Notes) -> Option<f64> {
     parsed(Some(text), number, notes).filter(|&mz| mz != 0.0)
+}
+
+pub(crate) fn details(markup: &[u8]) -> Result<Details> {
+    let (mut cursor, mut details) = (Cursor::new(markup, 0), Details::default());
+    while let Some(tag) = cursor.next_tag()? {
+        let value = |name| cursor.attribute(name).and_then(number);
+        match tag.name {
+            b"scan" if tag.opens() => {
+                details.filter = cursor
+                    .attribute("filterLine")
+                    .map(|text| unescape(text, Charset::default()));
+                details.scan_window = (value("startMz"), value("endMz"));
+                details.injection_time = value("injectionTime");
+            }
+            b"precursorMz" if tag.opens() => details
+                .parents
+                .push(value("precursorScanNum").map(|scan| scan as u64)),
+            _ => {}
+        }
+    }
+    Ok(details)
 }
 
 /// An `xs:duration` in seconds. Years and months have no fixed length, so must be zero.

@@ -1,12 +1,13 @@
-//! Turns records into text: names are given in order, and the rest is done in parallel.
-
-use std::collections::HashSet;
+//! Turns one record into text, on any thread.
 
 use aird_format::{Error, Precision, Result};
 
+use super::name::Name;
 use crate::{
-    Arrays, Format, Record, mgf, mzml, mzxml,
-    record::{RecordKind, Rendered, Rendering},
+    Arrays, Format, Record,
+    details::Details,
+    mgf, mzml, mzxml,
+    record::{Rendered, Rendering},
     warnings::Notes,
 };
 
@@ -15,55 +16,7 @@ pub(super) struct Job {
     /// Among the records of its kind.
     pub(super) position: usize,
     pub(super) name: Name,
-}
-
-/// What the output calls a record.
-pub(super) enum Name {
-    InMarkup,
-    Id(String),
-    ScanNumber(u64),
-    Title,
-}
-
-/// Gives composed records the unique names that the schemas demand.
-#[derive(Default)]
-pub(super) struct Namer {
-    ids: HashSet<(bool, String)>,
-    last_number: u64,
-}
-
-impl Namer {
-    pub(super) fn name(&mut self, format: Format, record: &Record, position: usize) -> Name {
-        let (id, scan) = match record {
-            Record::Spectrum(spectrum, _) => (&spectrum.meta.id, spectrum.meta.scan_number()),
-            Record::Chromatogram(chromatogram, _) => (&chromatogram.meta.id, None),
-        };
-        match format {
-            Format::Mgf => Name::Title,
-            Format::MzXml => {
-                let own = scan.filter(|&scan| scan > self.last_number && scan < 1 << 31);
-                self.last_number = own.unwrap_or(self.last_number + 1);
-                Name::ScanNumber(self.last_number)
-            }
-            Format::MzMl => {
-                let is_spectrum = record.kind() == RecordKind::Spectrum;
-                let is_allowed = if is_spectrum {
-                    mzml::compose::is_native_id(id)
-                } else {
-                    !id.is_empty()
-                };
-                let own = is_allowed.then(|| id.clone());
-                let numbered = std::iter::once(format!("index={position}"));
-                let copies = (2..).map(|copy| format!("index={position} copy={copy}"));
-                let mut candidates = own.into_iter().chain(numbered).chain(copies);
-                Name::Id(
-                    candidates
-                        .find(|id| self.ids.insert((is_spectrum, id.clone())))
-                        .unwrap_or_default(),
-                )
-            }
-        }
-    }
+    pub(super) details: Details,
 }
 
 pub(super) struct Renderer {
@@ -81,13 +34,13 @@ impl Renderer {
         let composed = match (&job.name, &job.record) {
             (Name::InMarkup, _) => None,
             (Name::Id(id), Record::Spectrum(it, _)) => {
-                Some(mzml::compose::spectrum(it, job.position, id))
+                Some(mzml::compose::spectrum(it, job.position, id, &job.details))
             }
             (Name::Id(id), Record::Chromatogram(it, _)) => {
                 Some(mzml::compose::chromatogram(it, job.position, id))
             }
             (Name::ScanNumber(number), Record::Spectrum(it, _)) => {
-                Some(mzxml::compose::scan(it, *number, &mut notes))
+                Some(mzxml::compose::scan(it, *number, &job.details, &mut notes))
             }
             (_, Record::Spectrum(spectrum, _)) => {
                 mgf::compose::note_losses(spectrum, &mut notes);
