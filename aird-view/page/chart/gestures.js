@@ -1,0 +1,153 @@
+// Zooming, panning and picking, by pointer and by key.
+
+/** @import { Frame } from "./frame.js" */
+
+import { svg } from "../dom.js";
+import * as state from "../state.js";
+import { colours } from "./colours.js";
+
+/** @typedef {{x: number, y: number}} Pixel */
+/**
+ * @typedef {object} Gestures
+ * @property {{x: string, y?: string}} zoomKeys Where the view keeps each axis's zoom.
+ * @property {(at: Pixel) => void} hover
+ * @property {(at: Pixel, adding: boolean) => state.Changes | null} pick
+ */
+
+/** A pointer that moves less than this has clicked. */
+const DRAG_PIXELS = 5;
+/** An axis is never zoomed further than this. */
+const NARROWEST = 1e-5;
+
+/**
+ * @param {Frame} frame
+ * @param {Gestures} gestures
+ */
+export function listen(frame, { zoomKeys, hover, pick }) {
+  const { root } = frame;
+  const axes = /** @type {("x" | "y")[]} */ (Object.keys(zoomKeys));
+  const keyOf = (/** @type {"x" | "y"} */ axis) => zoomKeys[axis] ?? "";
+  const reset = Object.fromEntries(axes.map((axis) => [keyOf(axis), null]));
+  /** @type {Pixel | null} */
+  let pressed = null;
+  let dragged = false;
+  let picked = false;
+
+  const pixelOf = (/** @type {MouseEvent} */ event) => {
+    const { left, top } = root.getBoundingClientRect();
+    return { x: frame.x.clamp(event.clientX - left), y: frame.y.clamp(event.clientY - top) };
+  };
+  /** The axes along which a drag has gone far enough, so that a flat one zooms only one. */
+  const draggedAxes = (/** @type {Pixel} */ from, /** @type {Pixel} */ to) =>
+    axes.filter((axis) => Math.abs(to[axis] - from[axis]) >= DRAG_PIXELS);
+
+  root.addEventListener("pointerdown", (event) => {
+    [pressed, dragged] = [event.button === 0 ? pixelOf(event) : null, false];
+  });
+
+  root.addEventListener("pointermove", (event) => {
+    const at = pixelOf(event);
+    if (!(event.buttons & 1)) pressed = null;
+    if (!pressed) return hover(at);
+    const along = draggedAxes(pressed, at);
+    frame.clearHover();
+    if (!along.length) return;
+    dragged = true;
+    root.setPointerCapture(event.pointerId);
+    const box = frame.area;
+    for (const axis of along) {
+      box[axis] = Math.min(pressed[axis], at[axis]);
+      box[axis === "x" ? "width" : "height"] = Math.abs(pressed[axis] - at[axis]);
+    }
+    const { muted } = colours();
+    frame.passing.append(svg("rect", { ...box, fill: muted, "fill-opacity": 0.15, stroke: muted }));
+  });
+
+  root.addEventListener("pointerup", (event) => {
+    const [from, to] = [pressed, pixelOf(event)];
+    pressed = null;
+    if (!from || !dragged) return;
+    frame.clearHover();
+    /** @type {state.Changes} */
+    const changes = {};
+    for (const axis of draggedAxes(from, to)) {
+      const edges = [from[axis], to[axis]].map((pixel) => frame[axis].value(pixel));
+      const [low, high] = edges.sort((a, b) => a - b);
+      changes[keyOf(axis)] = [low, Math.max(high, low + NARROWEST)];
+    }
+    state.go(changes);
+  });
+
+  for (const type of ["pointerleave", "pointercancel"]) {
+    root.addEventListener(type, () => frame.clearHover());
+  }
+
+  // A click acts at once, without waiting for a second one; a double click takes it back.
+  root.addEventListener("click", (event) => {
+    if (event.detail > 1) return;
+    const changes = dragged ? null : pick(labelled(event) ?? pixelOf(event), event.shiftKey);
+    picked = changes !== null;
+    if (changes) state.go(changes);
+  });
+  root.addEventListener("dblclick", () => (picked ? state.amend(reset) : state.go(reset)));
+
+  root.addEventListener("keydown", (event) => {
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    const key = event.key.toLowerCase();
+    const peak = key === "enter" || key === " " ? labelled(event) : null;
+    const move = MOVES.get(key);
+    /** @type {state.Changes | null} */
+    let changes = null;
+    if (peak) changes = pick(peak, event.shiftKey);
+    else if (key === "0" || key === "escape") changes = reset;
+    else if (move) {
+      const moveAxis = (/** @type {"x" | "y"} */ axis) => {
+        const centre = axis === "x" && move.zoom < 1 ? frame.cursor : null;
+        const now = state.span(keyOf(axis)) ?? frame.full[axis];
+        return [keyOf(axis), moved(now, frame.full[axis], move.zoom, move[axis], centre)];
+      };
+      changes = Object.fromEntries(axes.map(moveAxis));
+    }
+    if (!changes) return;
+    event.preventDefault();
+    // Zooming replaces the labels, and the focus would go with them.
+    if (!peak) root.focus();
+    (event.repeat ? state.adjust : state.go)(changes);
+  });
+}
+
+const MOVES = new Map([
+  ["+", { zoom: 0.5, x: 0, y: 0 }],
+  ["=", { zoom: 0.5, x: 0, y: 0 }],
+  ["-", { zoom: 2, x: 0, y: 0 }],
+  ["a", { zoom: 1, x: -0.25, y: 0 }],
+  ["d", { zoom: 1, x: 0.25, y: 0 }],
+  ["s", { zoom: 1, x: 0, y: -0.25 }],
+  ["w", { zoom: 1, x: 0, y: 0.25 }],
+]);
+
+/**
+ * A span zoomed and shifted but kept within the full one; null once it is the full one.
+ * @param {state.Span} span
+ * @param {state.Span} full
+ * @param {number} zoom
+ * @param {number} shift
+ * @param {number | null} centre
+ */
+function moved([low, high], full, zoom, shift, centre) {
+  const width = Math.max((high - low) * zoom, NARROWEST);
+  if (width >= (full[1] - full[0]) * 0.999) return null;
+  const middle = centre !== null && centre >= low && centre <= high ? centre : (low + high) / 2;
+  const start = Math.max(full[0], Math.min(full[1] - width, middle + (shift - 0.5) * width));
+  return [start, start + width];
+}
+
+/**
+ * The top of the peak whose label an event came from.
+ * @param {Event} event
+ * @returns {Pixel | null}
+ */
+function labelled({ target }) {
+  if (!(target instanceof SVGElement) || !target.dataset.x) return null;
+  return { x: Number(target.dataset.x), y: Number(target.dataset.y) };
+}
