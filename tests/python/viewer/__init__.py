@@ -1,0 +1,1 @@
+"""`aird view`, driven in headless Chromium and judged against pyOpenMS."""
