@@ -2,7 +2,11 @@
 
 macro_rules! page {
     ($kind:expr, $name:literal) => {
-        (concat!("/", $name), $kind, include_str!(concat!("../page/", $name)))
+        (
+            concat!("/", $name),
+            $kind,
+            include_str!(concat!("../page/", $name)),
+        )
     };
 }
 
@@ -10,7 +14,11 @@ const SCRIPT: &str = "text/javascript; charset=utf-8";
 
 /// Each file's address, media type and text.
 pub(crate) const ASSETS: &[(&str, &str, &str)] = &[
-    ("/", "text/html; charset=utf-8", include_str!("../page/index.html")),
+    (
+        "/",
+        "text/html; charset=utf-8",
+        include_str!("../page/index.html"),
+    ),
     page!("text/css; charset=utf-8", "style.css"),
     page!("image/svg+xml", "icon.svg"),
     page!(SCRIPT, "api.js"),

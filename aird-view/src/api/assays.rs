@@ -38,7 +38,11 @@ pub(crate) fn search(inputs: &Inputs, query: SearchQuery) -> Result<Vec<u8>> {
 }
 
 fn name_of(assay: &Assay) -> String {
-    let name = if assay.name.is_empty() { &assay.id } else { &assay.name };
+    let name = if assay.name.is_empty() {
+        &assay.id
+    } else {
+        &assay.name
+    };
     let charge = assay.charge.map_or(String::new(), |charge| {
         let sign = if charge < 0 { '−' } else { '+' };
         format!(" {}{sign}", charge.unsigned_abs())

@@ -103,7 +103,8 @@ fn siblings<'a>(
 
 /// Ids often hold a sample number, so the transition itself is the second guess.
 fn counterpart(metas: &[ChromatogramMeta], wanted: &ChromatogramMeta) -> Option<usize> {
-    let key = |meta: &ChromatogramMeta| Some((precursor_mz(meta)?, meta.product_mz?, meta.polarity));
+    let key =
+        |meta: &ChromatogramMeta| Some((precursor_mz(meta)?, meta.product_mz?, meta.polarity));
     let by_id = metas.iter().position(|meta| meta.id == wanted.id);
     by_id.or_else(|| {
         let wanted = key(wanted)?;

@@ -80,7 +80,12 @@ pub(crate) fn heat_map(inputs: &Inputs, query: MapQuery) -> Result<Vec<u8>> {
             };
             let cells = bin(&series.slice(strip.clone()), &query)?;
             let mut picture = picture.lock().unwrap_or_else(PoisonError::into_inner);
-            paint(&mut picture, &plan.columns[strip.clone()], &cells, query.rows);
+            paint(
+                &mut picture,
+                &plan.columns[strip.clone()],
+                &cells,
+                query.rows,
+            );
         }
         Ok(())
     };

@@ -94,7 +94,9 @@ pub(super) fn overlay(
             let spectra = bundle.spectra.map(|spectra| packet.doubles(&spectra));
             for (name, intensity) in bundle.traces {
                 let y = packet.doubles(&intensity);
-                traces.push(json!({ "name": name, "file": file, "x": x, "y": y, "spectra": spectra }));
+                traces.push(
+                    json!({ "name": name, "file": file, "x": x, "y": y, "spectra": spectra }),
+                );
             }
         }
     }
