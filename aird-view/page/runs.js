@@ -6,6 +6,7 @@ import * as state from "./state.js";
  * @typedef {object} Block
  * @property {string} label
  * @property {number} level
+ * @property {boolean} mixed Whether its spectra have different precursors.
  * @property {number | null} window The middle of the isolation window.
  * @property {number} spectra
  * @property {state.Span | null} mzRange

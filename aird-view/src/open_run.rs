@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use aird_format::{Channel, ChromatogramMeta, Error, Result};
+use aird_format::{Channel, ChromatogramMeta, Error, Polarity, Result, SpectrumMeta};
 use aird_reader::{Run, Series};
 
 pub(crate) struct OpenRun {
@@ -28,16 +28,23 @@ impl OpenRun {
     pub fn block(&self, block: usize) -> Result<&Series> {
         let missing = || Error::not_found(format!("has no block {block}")).in_file(self.run.name());
         let cell = self.blocks.get(block).ok_or_else(missing)?;
-        let series = cell.get_or_init(|| self.run.block(block));
+        let channel = &self.run.index().blocks[block].channel;
+        // A window's first spectra may be stored among the mixed ones, and belong on its traces.
+        let series = cell.get_or_init(|| match channel.window {
+            Some(_) => self.run.series(channel),
+            None => self.run.block(block),
+        });
         series.as_ref().map_err(Error::clone)
     }
 
-    /// The block and the row in it of a spectrum.
-    pub fn place_of(&self, index: usize, ms_level: u8) -> Result<Option<(usize, usize)>> {
-        for (block, channel) in self.channels() {
-            if channel.ms_level == ms_level
-                && let Ok(row) = self.block(block)?.indices().binary_search(&index)
-            {
+    /// The block and the row in it of a spectrum; its own window's, if that has a block.
+    pub fn place_of(&self, meta: &SpectrumMeta) -> Result<Option<(usize, usize)>> {
+        let own = Channel::of(meta);
+        let same_level = |(_, channel): &(usize, &Channel)| channel.ms_level == own.ms_level;
+        let mut blocks: Vec<_> = self.channels().filter(same_level).collect();
+        blocks.sort_by_key(|(_, channel)| (channel.key() != own.key(), channel.window.is_some()));
+        for (block, _) in blocks {
+            if let Ok(row) = self.block(block)?.indices().binary_search(&meta.index) {
                 return Ok(Some((block, row)));
             }
         }
@@ -93,20 +100,20 @@ pub(crate) fn agree<T: PartialEq>(a: Option<T>, b: Option<T>) -> bool {
 }
 
 /// A channel in a few words, such as `MS2 400–425 +`.
-pub(crate) fn label(channel: &Channel) -> String {
+pub(crate) fn label(channel: &Channel, mixed: bool) -> String {
     let short = |value: f64| (value * 1e3).round() / 1e3;
     let mut label = match (channel.ms_level, channel.window) {
         (0, _) => "Optical".to_owned(),
-        (1, None) => "MS1".to_owned(),
-        (level, None) => format!("MS{level} mixed precursors"),
+        (level @ 2.., None) if mixed => format!("MS{level} mixed precursors"),
+        (level, None) => format!("MS{level}"),
         (level, Some(window)) => match window.bounds {
             Some((low, high)) => format!("MS{level} {}–{}", short(low), short(high)),
             None => format!("MS{level} {}", short(window.target)),
         },
     };
     match channel.polarity {
-        Some(aird_format::Polarity::Positive) => label += " (+)",
-        Some(aird_format::Polarity::Negative) => label += " (−)",
+        Some(Polarity::Positive) => label += " (+)",
+        Some(Polarity::Negative) => label += " (−)",
         None => {}
     }
     if let Some(volts) = channel.faims_voltage {

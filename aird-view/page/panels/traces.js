@@ -38,8 +38,8 @@ export function xicPanel() {
   return (/** @type {Run | null} */ run) => {
     if (!traces.panel.reveal(Boolean(run?.spectra)) || !run) return;
     const [block, mz, tolerance] = [chooseBlock(run), mzField(), tolerances()];
-    const { label, level, window } = run.blocks[block];
-    precursorChoice.hidden = level < 2 || window !== null;
+    const { label, level, mixed } = run.blocks[block];
+    precursorChoice.hidden = level < 2 || !mixed;
     const precursor = precursorChoice.hidden ? "" : precursorField();
     const query = { file: run.file, block, mz, tolerance, precursor, ready: readyFiles() };
     traces.show(mz ? urlOf("xics", query) : null, {

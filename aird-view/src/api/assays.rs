@@ -72,7 +72,7 @@ pub(crate) fn fragments(inputs: &Inputs, query: FragmentQuery) -> Result<Vec<u8>
 
     let mut caption = name_of(assay);
     if let Ok(series) = select(&chosen.run) {
-        caption += &format!(", in {}", label(series.channel()));
+        caption += &format!(", in {}", label(series.channel(), false));
     }
     if assay.fragments.len() > targets.len() {
         let all = assay.fragments.len();

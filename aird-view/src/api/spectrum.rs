@@ -38,7 +38,7 @@ pub(crate) fn spectrum(inputs: &Inputs, query: SpectrumQuery) -> Result<Vec<u8>>
     let open = inputs.run(query.file)?;
     let spectrum = open.run.spectrum(query.index)?;
     let meta = &spectrum.meta;
-    let place = open.place_of(query.index, meta.ms_level)?;
+    let place = open.place_of(meta)?;
     let (mut before, mut after) = (None, None);
     if let Some((block, row)) = place {
         let indices = open.block(block)?.indices();

@@ -33,7 +33,8 @@ fn facts(open: &OpenRun) -> Value {
     let index = open.run.index();
     let blocks = index.blocks.iter().map(|block| {
         json!({
-            "label": label(&block.channel),
+            "label": label(&block.channel, block.mixed),
+"mixed": block.mixed,
             "level": block.channel.ms_level,
             "window": block.channel.window.map(|window| window.centre()),
             "spectra": block.spectra,

@@ -79,7 +79,7 @@ fn overlay_block(
             true => Some(block),
             false => open.block_like(channel),
         };
-        let missing = || Error::not_found(format!("has no {} spectra", label(channel)));
+        let missing = || Error::not_found(format!("has no {} spectra", label(channel, false)));
         let series = open.block(counterpart.ok_or_else(missing)?)?;
         if open.is_timed() != chosen.is_timed() {
             return Err(Error::not_found("only one of the runs has retention times"));
