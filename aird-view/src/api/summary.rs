@@ -34,7 +34,7 @@ fn facts(open: &OpenRun) -> Value {
     let blocks = index.blocks.iter().map(|block| {
         json!({
             "label": label(&block.channel, block.mixed),
-"mixed": block.mixed,
+        "mixed": block.mixed,
             "level": block.channel.ms_level,
             "window": block.channel.window.map(|window| window.centre()),
             "spectra": block.spectra,
