@@ -81,7 +81,9 @@ export function timeAxis(run) {
     return { full: [-0.5, run.spectra - 0.5], title: "Spectrum index", column: "index", unit: "" };
   }
   const edges = inputs.files.flatMap((file) => file.facts?.rtRange ?? []);
-  return { ...SECONDS, full: widened([Math.min(...edges), Math.max(...edges)]) };
+  const [first, last] = widened([Math.min(...edges), Math.max(...edges)]);
+  // A run that starts a moment after 0 should still have that tick.
+  return { ...SECONDS, full: [first > 0 && first < last / 100 ? 0 : first, last] };
 }
 
 export const SECONDS = { title: "Retention time (s)", column: "rt", unit: " s" };

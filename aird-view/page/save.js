@@ -88,8 +88,7 @@ function asSvg({ title, frame, legend = [], canvas }) {
     const fit = { preserveAspectRatio: "none", "image-rendering": "pixelated" };
     plot.append(svg("image", { ...area, ...fit, href: canvas.toDataURL() }));
   }
-  const layers = [...frame.root.children].filter((layer) => !layer.matches(".passing, .cursor"));
-  plot.append(...layers.map((layer) => layer.cloneNode(true)));
+  plot.append(...[...frame.root.children].map((layer) => layer.cloneNode(true)));
   const size = { width, height: frame.height + y + 12 };
   const root = svg("svg", { ...size, viewBox: `0 0 ${size.width} ${size.height}` });
   const background = svg("rect", { ...size, fill: paper });

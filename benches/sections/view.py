@@ -85,7 +85,7 @@ def interactions(tab: Tab, turn: int) -> Iterator[tuple[str, str, Callable[[], o
     """Each one's name, the event that starts it, and the action. Every turn asks for new data."""
 
     def at(panel: str, across: float, down: float) -> tuple[float, float]:
-        box = tab.locator(f"#{panel} .plot svg").bounding_box()
+        box = tab.locator(f"#{panel} .plot").bounding_box()
         assert box is not None
         return box["x"] + across * box["width"], box["y"] + down * box["height"]
 
@@ -96,7 +96,7 @@ def interactions(tab: Tab, turn: int) -> Iterator[tuple[str, str, Callable[[], o
         tab.mouse.up()
 
     def reset(panel: str) -> None:
-        tab.mouse.dblclick(*at(panel, 0.5, 0.5))
+        tab.mouse.dblclick(*at(panel, 0.5, 0.5), delay=50)
 
     def choose(selector: str) -> None:
         tab.select_option(selector, index=1 + turn % 2)

@@ -20,11 +20,12 @@ export class Frame {
   width = 0;
   height = 0;
   labels = svg("g", { class: "labels", "text-anchor": "middle", "font-size": 11 });
-  passing = svg("g", { class: "passing", "pointer-events": "none" });
+  // What moves often has layers of its own, so that the data is not painted again.
+  passing = svg("svg", { class: "passing", width: "100%", height: "100%" });
+  #cursorLine = html("div", { class: "cursor", hidden: "" });
   readout = html("p", { class: "readout" });
   #axes = svg("g", { "aria-hidden": "true" });
   #clip = svg("rect");
-  #cursorLine = svg("path", { class: "cursor", "stroke-dasharray": "3 3" });
 
   /**
    * @param {HTMLElement} host
@@ -41,9 +42,11 @@ export class Frame {
       "svg",
       { tabindex: 0, role: "group", "aria-label": name, "font-family": FONT, "font-size": 12 },
       svg("clipPath", { id: clip }, this.#clip),
-      ...[this.#axes, this.data, this.#cursorLine, this.labels, this.passing],
+      this.#axes,
+      this.data,
+      this.labels,
     );
-    host.prepend(this.root, this.readout);
+    host.prepend(this.#cursorLine, this.root, this.passing, this.readout);
     new ResizeObserver(() => this.measure() && onResize()).observe(host);
   }
 
@@ -80,8 +83,8 @@ export class Frame {
 
     const exponent = yTitle ? 0 : this.y.exponent();
     const factor = exponent ? `×${powerOfTen(exponent)} ` : "";
-    const xTicks = this.x.ticks(64);
-    const yTicks = this.y.ticks(32, 10 ** exponent);
+    const xTicks = this.x.ticks(56);
+    const yTicks = this.y.ticks(26, 10 ** exponent);
     const crisp = (/** @type {number} */ pixel) => Math.floor(pixel) + 0.5;
     const lines = [
       `M${left - 0.5} ${top}V${bottom + 0.5}H${right}`,
@@ -113,8 +116,11 @@ export class Frame {
     const { x, y } = this;
     this.cursor = value;
     const inView = value !== null && value >= x.low && value <= x.high;
-    const d = inView ? `M${x.pixel(value).toFixed(2)} ${y.start}V${y.end}` : "";
-    fill(this.#cursorLine, { d, stroke: colours().muted });
+    const line = this.#cursorLine;
+    line.hidden = !inView;
+    if (!inView) return;
+    line.style.height = `${y.start - y.end}px`;
+    line.style.transform = `translate(${Math.floor(x.pixel(value))}px, ${y.end}px)`;
   }
 
   clearHover() {

@@ -23,8 +23,12 @@ import { isSummit, nearest, thinned, within } from "./signal.js";
 
 /** How far to either side of the pointer a peak may be. */
 const REACH_PIXELS = 14;
+/** Past this, a thin line is both clearer and several times quicker to paint. */
+const CROWDED_POINTS = 400;
 /** The width of a digit in a label. */
 const DIGIT_PIXELS = 6.2;
+/** Where a label may stand, in half widths from its peak. */
+const NUDGES = [0, -0.5, 0.5];
 
 /** Lines or sticks, with the intensity axis fitted to what is in view. */
 export class LineChart {
@@ -75,7 +79,7 @@ export class LineChart {
         const place = `${point.x.toFixed(2)} ${point.y.toFixed(2)}`;
         return sticks ? `M${place}V${baseline}` : `${order ? "L" : "M"}${place}`;
       });
-      const width = steps.length > 2000 || style === "profile" ? 1 : 1.4;
+      const width = steps.length > CROWDED_POINTS ? 1 : 1.4;
       const pen = { stroke: line.colour, "stroke-dasharray": line.dash, "stroke-width": width };
       const name = { "data-label": line.label, "stroke-linejoin": "bevel" };
       return svg("path", { ...name, ...pen, d: steps.join("") });
@@ -99,20 +103,25 @@ export class LineChart {
    */
   #label(drawn, decimals, most) {
     const { x, y, labels, width, root } = this.frame;
+    const halo = { stroke: colours().paper, "stroke-width": 3, "paint-order": "stroke" };
     const floor = y.pixel(0.05 * y.high);
     const peaks = drawn.filter((p) => p.isPeak && p.y < floor && p.x === x.clamp(p.x));
     /** @type {(Pixel & {half: number, element: SVGElement})[]} */
     const placed = [];
-    for (const peak of peaks.sort((a, b) => a.y - b.y).slice(0, 150)) {
+    for (const peak of peaks.sort((a, b) => a.y - b.y).slice(0, 60)) {
       const text = peak.value.toFixed(decimals);
       const half = (text.length * DIGIT_PIXELS) / 2 + 1;
-      const centre = Math.max(x.start + half, Math.min(width - half, peak.x));
-      const apart = (/** @type {Pixel} */ other) => Math.abs(other.x - centre);
-      if (placed.some((p) => apart(p) < half + p.half + 4 && Math.abs(p.y - peak.y) < 13)) continue;
-      if (drawn.some((p) => p.y < peak.y - 2 && apart(p) < half)) continue;
+      const isClear = (/** @type {number} */ at) =>
+        placed.every(
+          (p) => Math.abs(p.x - at) > half + p.half + 4 || Math.abs(p.y - peak.y) > 13,
+        ) && drawn.every((p) => p.y >= peak.y - 2 || Math.abs(p.x - at) > half);
+      const centre = NUDGES.map((nudge) => peak.x + nudge * half)
+        .map((at) => Math.max(x.start + half, Math.min(width - half, at)))
+        .find(isClear);
+      if (centre === undefined) continue;
       const target = { class: "peak", role: "button", tabindex: 0 };
       const place = { x: centre, y: peak.y - 5, "data-x": peak.x, "data-y": peak.y };
-      const element = svg("text", { ...target, ...place }, text);
+      const element = svg("text", { ...target, ...place, ...halo }, text);
       if (placed.push({ x: centre, y: peak.y, half, element }) === most) break;
     }
     if (labels.contains(document.activeElement)) root.focus();
@@ -181,5 +190,5 @@ function heightOf(lines, view, joined) {
       reach(y[at - 1] + ((y[at] - y[at - 1]) * (view[side] - x[at - 1])) / (x[at] - x[at - 1]));
     });
   }
-  return [low, high + ((high - low) * 0.08 || 1)];
+  return [low, high + ((high - low) * 0.1 || 1)];
 }

@@ -22,8 +22,8 @@ import { Panel } from "./panel.js";
 
 /** How long the program may read for the first picture, and for each later step. */
 const MILLISECONDS = { first: 25, later: 100 };
-/** A cell is this tall, or a single ion's trace would be too thin to see. */
-const ROW_PIXELS = 2;
+/** In a view narrower than this, cells are two pixels tall so that lone ions' traces show. */
+const NARROW_TH = 150;
 const MAX_CELLS_A_SIDE = 2048;
 
 /** A block's points by m/z and time: a sample at once, then step by step all of them. */
@@ -68,7 +68,8 @@ export class HeatMapPanel {
     frame.full = { x: axis.full, y: widened(mzRange ?? [0, 1]) };
     const [time, mz] = [state.span("rt") ?? frame.full.x, state.span("map-mz") ?? frame.full.y];
     const columns = Math.min(frame.area.width, MAX_CELLS_A_SIDE);
-    const rows = Math.min(Math.ceil(frame.area.height / ROW_PIXELS), MAX_CELLS_A_SIDE);
+    const rowPixels = mz[1] - mz[0] < NARROW_TH ? 2 : 1;
+    const rows = Math.min(Math.ceil(frame.area.height / rowPixels), MAX_CELLS_A_SIDE);
     const edges = { start: time[0], end: time[1], low: mz[0], high: mz[1] };
     const query = { file: run.file, block, ...edges, columns, rows };
     if (this.#viewChanged(...Object.values(query))) {

@@ -7,12 +7,17 @@ import { FORMATS, download } from "../save.js";
 
 /** @typedef {"loading" | "refining" | "ready" | "empty" | "error"} Condition */
 
+/** Most replies come so soon that a word about waiting would only flicker. */
+const PATIENCE_MILLISECONDS = 250;
+
 /** A section of the page: a plot, what it has to say, and the buttons that save it. */
 export class Panel {
   legend = html("div", { class: "legend" });
   #status = html("p", { class: "status", role: "status" });
   #notes = html("p", { class: "notes" });
   #saves;
+  #message = "";
+  #timer = 0;
   plot = html("div", { class: "plot" }, this.#status);
 
   /**
@@ -28,6 +33,7 @@ export class Panel {
       const title = `Save as ${extension === "tsv" ? "a table" : "an image"} (${format})`;
       const button = html("button", { title, "aria-label": title }, format);
       button.addEventListener("click", async () => {
+        if (this.root.dataset.state !== "ready") return;
         const stem = chosenRun()?.name.replace(/\.\w+(\.gz)?$/i, "");
         try {
           download(await make(figure()), `${stem}-${id}.${extension}`);
@@ -56,13 +62,18 @@ export class Panel {
    * @param {string} [message] What to show in place of the plot.
    */
   set(condition, message = "") {
-    if (this.root.dataset.state === condition && this.#status.textContent === message) return;
-    this.root.dataset.state = condition;
-    this.#status.textContent = message;
-    for (const button of this.#saves) button.disabled = condition !== "ready";
-    for (const drawing of this.plot.querySelectorAll("svg")) {
+    if (this.root.dataset.state === condition && this.#message === message) return;
+    [this.root.dataset.state, this.#message] = [condition, message];
+    clearTimeout(this.#timer);
+    const show = () => {
+      this.#status.textContent = message;
+      for (const button of this.#saves) button.disabled = condition !== "ready";
+      const drawing = find("svg", SVGElement, this.plot);
+      if (condition === "loading") return;
       drawing.style.visibility = condition === "empty" || condition === "error" ? "hidden" : "";
-    }
+    };
+    if (condition === "loading") this.#timer = setTimeout(show, PATIENCE_MILLISECONDS);
+    else show();
   }
 
   /**

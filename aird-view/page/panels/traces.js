@@ -10,6 +10,9 @@ import * as state from "../state.js";
 import { blockChoice, picker, textField, toleranceField } from "./controls.js";
 import { TracePanel } from "./trace-panel.js";
 
+/** With several files, the legend names them. */
+const subject = (/** @type {Run} */ run) => (readyFiles() > 1 ? `${readyFiles()} runs` : run.name);
+
 export function overviewPanel() {
   // The same margin keeps its times above the map's.
   const traces = new TracePanel("overview", "rt", BAR_MARGIN);
@@ -17,7 +20,7 @@ export function overviewPanel() {
   const update = (/** @type {Run | null} */ run) => {
     if (!traces.panel.reveal(Boolean(run?.spectra)) || !run) return;
     const [file, block] = [run.file, chooseBlock(run)];
-    const title = `${run.name}, ${run.blocks[block].label}`;
+    const title = `${subject(run)}, ${run.blocks[block].label}`;
     const url = urlOf("overview", { file, block, ready: readyFiles() });
     traces.show(url, { axis: timeAxis(run), title });
     if (traces.loader.busy) return;
@@ -44,7 +47,7 @@ export function xicPanel() {
     const query = { file: run.file, block, mz, tolerance, precursor, ready: readyFiles() };
     traces.show(mz ? urlOf("xics", query) : null, {
       axis: timeAxis(run),
-      title: `${run.name}, ${precursor ? `precursor ${precursor}` : label}, ± ${tolerance}`,
+      title: `${subject(run)}, ${precursor ? `precursor ${precursor}` : label}, ± ${tolerance}`,
       prompt: "Type one m/z or several, or click a peak in the spectrum.",
     });
   };
@@ -61,7 +64,7 @@ export function libraryPanel() {
     const query = { file: run.file, block: chosenBlock(run, "block"), ready: readyFiles() };
     traces.show(assay === null ? null : urlOf("fragments", { ...query, assay, tolerance }), {
       axis: timeAxis(run),
-      title: `${run.name}, ± ${tolerance}`,
+      title: `${subject(run)}, ± ${tolerance}`,
       prompt: "Choose a peptide to see its fragments.",
     });
   };
@@ -83,7 +86,7 @@ export function chromatogramPanel() {
     const url = urlOf("chromatograms", { file, indices, siblings, ready: readyFiles() });
     traces.show(indices ? url : null, {
       axis: SECONDS,
-      title: run.name,
+      title: subject(run),
       prompt: "Choose a chromatogram; with Ctrl or Shift, several.",
     });
   };

@@ -32,7 +32,7 @@ class Plot:
         settle(page)
         self.page, self.panel = page, page.locator(f"#{panel}")
         expect(self.panel).to_have_attribute("data-state", "ready")
-        self.svg = self.panel.locator(".plot svg")
+        self.svg = self.panel.locator(".plot svg[role]")
         read = self.svg.evaluate("""(svg) => {
             const all = (selector, of) => [...svg.querySelectorAll(selector)].map(of);
             const ticks = (axis) =>

@@ -43,10 +43,12 @@ def test_stored_chromatograms_are_listed_and_drawn(page, show, name):
     expect(page.locator("#chromatograms option")).to_have_count(len(stored))
     Plot(page, "chromatograms").assert_draws(stored[0].getNativeID(), *stored[0].get_peaks())
 
-    page.select_option("#chromatograms select", ["2", "4"])
+    with_signal = [at for at, trace in enumerate(stored) if trace.get_peaks()[1].any()]
+    chosen = with_signal[2], with_signal[-1]
+    page.select_option("#chromatograms select", [str(at) for at in chosen])
     plot = Plot(page, "chromatograms")
     assert len(plot.paths) == 2
-    for chromatogram in (stored[2], stored[4]):
+    for chromatogram in (stored[at] for at in chosen):
         plot.assert_draws(chromatogram.getNativeID(), *chromatogram.get_peaks())
 
     page.select_option("#chromatograms select", "2")

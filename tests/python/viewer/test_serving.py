@@ -1,6 +1,7 @@
 """The command: what it opens, whom it answers, and what it leaves behind."""
 
 import http.client
+import json
 import os
 import signal
 import time
@@ -32,7 +33,7 @@ def wait_until(condition):
         time.sleep(0.02)
 
 
-def test_an_mzml_is_converted_with_progress_and_leaves_nothing(page, viewer, sample):
+def test_an_mzml_is_converted_first_and_leaves_nothing(page, viewer, sample):
     run = sample("dia")
     process = viewer(run.mzml)
     page.goto(process.url + "#xic=650&tolerance=50Th")
@@ -42,6 +43,25 @@ def test_an_mzml_is_converted_with_progress_and_leaves_nothing(page, viewer, sam
     process.send_signal(signal.SIGINT)
     assert process.wait(10) == 0
     assert not list(process.folder.iterdir())
+
+
+def test_the_page_shows_how_far_a_conversion_is(page, aird, viewer, sample, tmp_path):
+    gate, run = tmp_path / "gate.mzML", tmp_path / "long.mzML"
+    os.mkfifo(gate)
+    aird("synthesize", "-o", run, "--cycles=400", "--points=600")
+    process, underway = viewer(gate, run), {}
+    # The long run waits its turn, so that no part of its conversion is missed.
+    gate.write_bytes(sample("srm").mzml.read_bytes())
+    status = {}
+    while not {"facts", "error"} & set(status):
+        packet = get(process, "/api/summary").body
+        status = json.loads(packet[:-4])["files"][1]
+        underway[int(100 * (status.get("progress") or 0))] = packet
+    percent = max(done for done in underway if done < 100)
+    assert percent > 0
+    page.route("**/summary*", lambda route: route.fulfill(body=underway[percent]))
+    page.goto(process.url)
+    expect(page.locator("#notices")).to_contain_text(f"Converting long.mzML…{percent}%")
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
@@ -62,14 +82,14 @@ def test_stopping_in_mid_conversion_leaves_nothing(page, viewer, sample, tmp_pat
 def test_a_bad_file_is_named_and_the_others_are_shown(page, viewer, sample, tmp_path):
     cut = tmp_path / "cut.mzML"
     cut.write_bytes(sample("dda").mzml.read_bytes()[:30_000])
-    page.goto(viewer(cut, sample("dda").aird).url)
-    expect(page.locator("#notices .error")).to_contain_text("cut.mzML")
-    assert "TIC · dda.aird" in Plot(page, "overview").paths
-
     alone = viewer(cut)
     assert alone.wait(30) == 1
     assert "cut.mzML" in alone.stderr.read()
     assert not list(alone.folder.iterdir())
+
+    page.goto(viewer(cut, sample("dda").aird).url)
+    expect(page.locator("#notices .error")).to_contain_text("cut.mzML")
+    assert "TIC · dda.aird" in Plot(page, "overview").paths
 
 
 def test_what_cannot_be_opened_fails_at_once(aird, viewer, sample, tmp_path):

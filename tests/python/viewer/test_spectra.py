@@ -34,20 +34,21 @@ def test_the_first_view_has_the_summary_the_tic_and_its_tallest_spectrum(page, s
 @pytest.mark.parametrize("name", RUNS)
 def test_clicking_a_time_stepping_and_going_back_to_the_ms1(page, show, name):
     source = show(name)
-    pairs = zip(source.scans, source.scans[2:], strict=False)
-    surveys = [
-        a for a, b in pairs if (a.level, source.scans[a.index + 1].level, b.level) == (1, 2, 2)
-    ]
-    survey = surveys[len(surveys) // 2]
-    Plot(page, "overview").drag((survey.rt - 3, survey.rt + 3))
+    fragments = source.ms2[len(source.ms2) // 2]
+    # One of the real runs lists all its MS1 spectra first.
+    survey = max((scan for scan in source.ms1 if scan.rt <= fragments.rt), key=lambda s: s.rt)
+    Plot(page, "overview").drag((survey.rt - 8, survey.rt + 8))
     Plot(page, "overview").click(survey.rt)
     assert_shows(page, survey)
     assert facts(page, "#metadata")["Id"] == survey.id
     expect(page.locator("#survey")).to_be_hidden()
-
     for key in ["ArrowRight"] * 3 + ["ArrowLeft"]:
         page.keyboard.press(key)
-    fragments = source.scans[survey.index + 2]
+    assert_shows(page, source.scans[survey.index + 2])
+
+    page.fill("#go-to", str(fragments.index))
+    page.keyboard.press("Enter")
+    expect(page.locator("#metadata dd").first).to_have_text(str(fragments.index))
     assert_shows(page, fragments)
     metadata = facts(page, "#metadata")
     assert metadata["Time"].startswith(f"{fragments.rt:.2f} s")
