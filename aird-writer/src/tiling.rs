@@ -9,11 +9,11 @@ use aird_format::{
 use crate::stack::{self, Stack};
 
 /// Fetching one spectrum decodes its whole band: taller bands are smaller but slower.
-const BAND_POINTS: usize = 32_768;
-const LEAST_BAND_HEIGHT: usize = 16;
+const BAND_POINTS: usize = 16_384;
+const LEAST_BAND_HEIGHT: usize = 8;
 /// An XIC decodes a tile of every band. Each spectrum starts afresh in each tile, which costs
 /// more where points are coded by spectrum.
-const TRACE_TILE_POINTS: usize = 2048;
+const TRACE_TILE_POINTS: usize = 1280;
 const SPECTRUM_TILE_POINTS: usize = 8192;
 const EDGE_SAMPLES_PER_SLICE: usize = 64;
 

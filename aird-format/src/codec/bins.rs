@@ -60,8 +60,8 @@ impl Default for Histogram {
 
 impl Histogram {
     #[inline]
-    pub fn add(&mut self, value: i64) {
-        self.0[cell(value)] += 1;
+    pub fn add(&mut self, cell: usize) {
+        self.0[cell % CELLS] += 1;
     }
 
     pub fn merge(&mut self, other: &Self) {

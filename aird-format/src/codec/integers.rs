@@ -65,7 +65,7 @@ impl Candidate {
             let mut histogram = Histogram::default();
             residuals
                 .iter()
-                .for_each(|&residual| histogram.add(residual));
+                .for_each(|&residual| histogram.add(bins::cell(residual)));
             histogram
         });
         let varint_bits = || {
@@ -100,10 +100,16 @@ impl Candidate {
             let bins = histogram.bins();
             let (mut coded, mut stream) = (Vec::new(), Vec::new());
             bins::write(&mut coded, &bins);
+            let cells: Vec<u16> = self
+                .residuals
+                .iter()
+                .map(|&residual| bins::cell(residual) as u16)
+                .collect();
             ans::encode(
                 &mut stream,
                 &self.residuals,
-                &vec![0; self.residuals.len()],
+                &cells,
+                &vec![0; cells.len()],
                 &[EncodeTable::new(&bins)],
             );
             coded.put_bytes(&stream);
@@ -155,7 +161,8 @@ pub fn read(input: &mut Cursor, count: usize) -> Result<Vec<i64>> {
         ANS => {
             let tables = [DecodeTable::new(&bins::read(input)?)];
             let mut decoder = Decoder::new(input.bytes()?, &tables);
-            values.extend((order..count).map(|_| decoder.next(0)));
+            values.resize(count, 0);
+            decoder.fill(0, &vec![0; count - order], &mut values[order..]);
             decoder.finish()?;
         }
         _ => return Err(unknown("integer coding", method)),

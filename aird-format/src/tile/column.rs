@@ -1,5 +1,8 @@
 //! Codes one integer per point as its distance from a prediction.
 
+mod predictor;
+
+use self::predictor::Predictor;
 use super::{
     Role,
     symbols::{Sink, Source},
@@ -11,14 +14,13 @@ use crate::{
 
 /// How many tables a context chooses between.
 pub const LEVELS: usize = 6;
-/// Taps are in sixteenths.
-const TAP_SHIFT: u32 = 4;
+const MAX_DAMPING: usize = 7;
 
 /// What a prediction starts from.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Anchor {
     Zero,
-    /// The key before this one.
+    /// The key before this one, or with damping a running mean of the run's keys.
     Previous,
     /// The key of the last point that began a run.
     RunStart,
@@ -30,7 +32,7 @@ pub enum Context {
     None,
     /// The size of the previous residual.
     Residual,
-    /// The previous key.
+    /// What [`Anchor::Previous`] stands for.
     Key,
     /// A number that the tile has already given for this point, such as its intensity.
     Guide,
@@ -40,11 +42,13 @@ pub enum Context {
 pub struct Column {
     /// For [`Role::Lone`], [`Role::Head`] and the points that continue a run.
     pub anchors: [Anchor; 3],
-    /// The weights of the run's last two steps.
+    /// The weights of the run's last two steps, in sixteenths.
     pub taps: [i8; 2],
+    /// Within a run, [`Anchor::Previous`] moves by the residual shifted right this far.
+    pub damping: u8,
     pub context: Context,
     /// The context's level is the number of these that it reaches.
-    pub thresholds: [i64; LEVELS - 1],
+    pub thresholds: [i64; 5],
 }
 
 impl Anchor {
@@ -53,23 +57,11 @@ impl Anchor {
 
 impl Context {
     const ALL: [Self; 4] = [Self::None, Self::Residual, Self::Key, Self::Guide];
-}
 
-/// A role's part in the arithmetic as masks, since roles alternate too freely to branch on.
-#[derive(Clone, Copy)]
-struct Rule {
-    previous: i64,
-    run_start: i64,
-    continues: i64,
-    table: usize,
-}
-
-#[derive(Default)]
-struct History {
-    previous: i64,
-    run_start: i64,
-    steps: [i64; 2],
-    residual: i64,
+    /// Whether each value must be decoded before the next one's table is known, which is slow.
+    pub fn is_serial(self) -> bool {
+        matches!(self, Self::Residual | Self::Key)
+    }
 }
 
 impl Column {
@@ -77,21 +69,59 @@ impl Column {
         Self {
             anchors,
             taps: [0; 2],
+            damping: 0,
             context: Context::None,
             thresholds: [0; LEVELS - 1],
         }
     }
 
-    fn levels(&self) -> usize {
+    pub fn tables(&self) -> usize {
         if self.context == Context::None {
-            1
+            4
         } else {
-            LEVELS
+            2 + 2 * LEVELS
         }
     }
 
-    pub fn tables(&self) -> usize {
-        2 + 2 * self.levels()
+    /// A point's table, counted from the column's first.
+    #[inline(always)]
+    fn choice(&self, role: Role, measure: i64) -> u8 {
+        let level: u8 = self
+            .thresholds
+            .iter()
+            .map(|&threshold| u8::from(measure >= threshold))
+            .sum();
+        role as u8 + 2 * level * u8::from(role.continues())
+    }
+
+    #[inline(always)]
+    fn serial_choice(&self, role: Role, residual: i64, predictor: &Predictor) -> u8 {
+        self.choice(
+            role,
+            if self.context == Context::Key {
+                predictor.previous
+            } else {
+                residual.wrapping_abs()
+            },
+        )
+    }
+
+    /// Replaces `choices` with every point's table, for a context that is not serial.
+    #[inline(always)]
+    fn choices(&self, roles: &[Role], guide: &[i64], choices: &mut Vec<u8>) {
+        choices.clear();
+        match self.context {
+            Context::Guide if guide.is_empty() => {
+                choices.extend(roles.iter().map(|&role| self.choice(role, 0)))
+            }
+            Context::Guide => choices.extend(
+                roles
+                    .iter()
+                    .zip(&guide[..roles.len()])
+                    .map(|(&role, &guide)| self.choice(role, guide)),
+            ),
+            _ => choices.extend(roles.iter().map(|&role| role as u8)),
+        }
     }
 
     /// Gives `sink` the residuals, in the tables from `first_table` on.
@@ -103,126 +133,49 @@ impl Column {
         roles: &[Role],
         guide: &[i64],
     ) {
-        let keys = &keys[..roles.len()];
-        self.walk(
-            first_table,
-            roles,
-            guide,
-            #[inline(always)]
-            |point, table, prediction| {
-                let residual = keys[point].wrapping_sub(prediction);
-                sink.put(table, residual);
-                residual
-            },
-        );
+        let mut predictor = Predictor::new(self);
+        let (mut residuals, mut choices) = (keys[..roles.len()].to_vec(), Vec::new());
+        if self.context.is_serial() {
+            let mut last = 0;
+            choices.extend(residuals.iter_mut().zip(roles).map(|(value, &role)| {
+                let choice = self.serial_choice(role, last, &predictor);
+                last = predictor
+                    .step::<true>(role, |prediction| value.wrapping_sub(prediction))
+                    .0;
+                *value = last;
+                choice
+            }));
+        } else {
+            self.choices(roles, guide, &mut choices);
+            predictor.keys_to_residuals(roles, &mut residuals);
+        }
+        sink.put_all(first_table, &choices, &residuals);
     }
 
+    /// Replaces `keys`; `choices` is scratch.
     #[inline(always)]
     pub(super) fn decode<S: Source>(
         &self,
         source: &mut S,
         first_table: usize,
-        roles: &[Role],
-        guide: &[i64],
+        (roles, guide): (&[Role], &[i64]),
+        choices: &mut Vec<u8>,
         keys: &mut Vec<i64>,
     ) {
-        keys.resize(roles.len(), 0);
-        let keys = &mut keys[..roles.len()];
-        let mut local = *source;
-        self.walk(
-            first_table,
-            roles,
-            guide,
-            #[inline(always)]
-            |point, table, prediction| {
-                let residual = local.next(table);
-                keys[point] = prediction.wrapping_add(residual);
-                residual
-            },
-        );
-        *source = local;
-    }
-
-    /// Calls `residual` with each point, its table and its prediction.
-    #[inline(always)]
-    fn walk(
-        &self,
-        first_table: usize,
-        roles: &[Role],
-        guide: &[i64],
-        residual: impl FnMut(usize, usize, i64) -> i64,
-    ) {
-        let rules = Role::ALL.map(|role| {
-            let anchor = self.anchors[(role as usize).min(2)];
-            Rule {
-                previous: -i64::from(anchor == Anchor::Previous),
-                run_start: -i64::from(anchor == Anchor::RunStart),
-                continues: -i64::from(role.continues()),
-                table: first_table
-                    + if role == Role::Later {
-                        2 + self.levels()
-                    } else {
-                        role as usize
-                    },
+        let mut predictor = Predictor::new(self);
+        if self.context.is_serial() {
+            let mut last = 0;
+            keys.resize(roles.len(), 0);
+            for (key, &role) in keys.iter_mut().zip(roles) {
+                let residual = source
+                    .next(first_table + usize::from(self.serial_choice(role, last, &predictor)));
+                (last, *key) = predictor.step::<true>(role, |_| residual);
             }
-        });
-        let general = self.context != Context::None || self.anchors.contains(&Anchor::RunStart);
-        match (general, self.taps != [0; 2]) {
-            (false, false) => self.walk_with::<false, false>(&rules, roles, guide, residual),
-            (false, true) => self.walk_with::<false, true>(&rules, roles, guide, residual),
-            (true, _) => self.walk_with::<true, true>(&rules, roles, guide, residual),
+        } else {
+            self.choices(roles, guide, choices);
+            source.fill(first_table, choices, keys);
+            predictor.residuals_to_keys(roles, keys);
         }
-    }
-
-    #[inline(always)]
-    fn walk_with<const GENERAL: bool, const TAPS: bool>(
-        &self,
-        rules: &[Rule; 4],
-        roles: &[Role],
-        guide: &[i64],
-        mut residual: impl FnMut(usize, usize, i64) -> i64,
-    ) {
-        let taps = self.taps.map(i64::from);
-        let mut past = History::default();
-        for (point, &role) in roles.iter().enumerate() {
-            let rule = &rules[role as usize];
-            let mut prediction = past.previous & rule.previous;
-            let mut table = rule.table;
-            if GENERAL {
-                prediction |= past.run_start & rule.run_start;
-                table += self.level(&past, guide.get(point)) & rule.continues as usize;
-            }
-            if TAPS {
-                let trend = taps[0]
-                    .wrapping_mul(past.steps[0])
-                    .wrapping_add(taps[1].wrapping_mul(past.steps[1]));
-                prediction = prediction.wrapping_add(
-                    (trend.wrapping_add(1 << (TAP_SHIFT - 1)) >> TAP_SHIFT) & rule.continues,
-                );
-            }
-            past.residual = residual(point, table, prediction);
-            let key = prediction.wrapping_add(past.residual);
-            past.steps = [
-                key.wrapping_sub(past.previous) & rule.continues,
-                past.steps[0] & rule.continues,
-            ];
-            past.run_start = past.run_start & rule.continues | key & !rule.continues;
-            past.previous = key;
-        }
-    }
-
-    #[inline(always)]
-    fn level(&self, past: &History, guide: Option<&i64>) -> usize {
-        let measure = match self.context {
-            Context::None => return 0,
-            Context::Residual => past.residual.wrapping_abs(),
-            Context::Key => past.previous,
-            Context::Guide => guide.copied().unwrap_or(0),
-        };
-        self.thresholds
-            .iter()
-            .map(|&threshold| usize::from(measure >= threshold))
-            .sum()
     }
 
     pub(super) fn write(&self, out: &mut Vec<u8>) {
@@ -231,6 +184,7 @@ impl Column {
             lone | head << 2 | continuing << 4 | (self.context as u8) << 6,
             self.taps[0] as u8,
             self.taps[1] as u8,
+            self.damping,
         ]);
         if self.context != Context::None {
             self.thresholds
@@ -249,6 +203,7 @@ impl Column {
         };
         let mut column = Self::plain([anchor(0)?, anchor(2)?, anchor(4)?]);
         column.taps = [input.u8()? as i8, input.u8()? as i8];
+        column.damping = input.count(MAX_DAMPING, "a column's damping")? as u8;
         column.context = Context::ALL[usize::from(rule >> 6)];
         if column.context != Context::None {
             for threshold in &mut column.thresholds {

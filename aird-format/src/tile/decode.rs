@@ -21,6 +21,7 @@ pub struct Tile {
     pub values: Vec<Vec<f64>>,
     /// The bits that tags and zeros, m/z, intensity and further arrays took.
     pub bits: [usize; 4],
+    choices: Vec<u8>,
     keys: Vec<i64>,
     intensity_keys: Vec<i64>,
     steps: Vec<i64>,
@@ -121,8 +122,8 @@ impl Tile {
             grid.steps.decode(
                 source,
                 table,
-                &self.shape.roles,
-                &self.guide,
+                (&self.shape.roles, &self.guide),
+                &mut self.choices,
                 &mut self.steps,
             );
             self.shape.break_at_gaps(&self.steps);
@@ -144,8 +145,8 @@ impl Tile {
             stream.column.decode(
                 source,
                 recipe.first_table(index),
-                &self.shape.roles,
-                guide,
+                (&self.shape.roles, guide),
+                &mut self.choices,
                 &mut self.keys,
             );
             if let (0, Some(grid)) = (index, &recipe.grid) {
@@ -176,8 +177,8 @@ impl Tile {
         stream.column.decode(
             source,
             recipe.first_table(1),
-            roles,
-            &[],
+            (roles, &[]),
+            &mut self.choices,
             &mut self.intensity_keys,
         );
         patched_values(source, stream, &self.intensity_keys, values)?;

@@ -1,4 +1,4 @@
-use super::{Recipe, Role, Shape, Sink, Symbols, shape::COUNT_TABLE};
+use super::{Order, Recipe, Role, Shape, Sink, Symbols, shape::COUNT_TABLE};
 
 /// One array of a tile as integers.
 #[derive(Clone, Default)]
@@ -44,7 +44,15 @@ impl Shape {
 
 impl TileKeys {
     pub fn into_symbols(mut self, recipe: &Recipe) -> Symbols {
-        let mut sink = Symbols::new(self.shape.tags.len(), self.streams.len());
+        let (points, streams) = (self.shape.tags.len(), self.streams.len());
+        let columns = streams
+            + usize::from(recipe.order == Order::ByTrace)
+            + usize::from(recipe.grid.is_some());
+        let mut sink = Symbols::new(
+            points,
+            streams,
+            points * columns + points / 2 + self.height + 16,
+        );
         self.shape.emit_tags(&mut sink, recipe.order, self.height);
         self.shape.emit_zeros(&mut sink);
         if let Some(grid) = &recipe.grid {

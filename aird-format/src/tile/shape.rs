@@ -8,7 +8,10 @@ use super::{
 };
 use crate::{Error, Result, codec::bytes::bounded};
 
+const CHUNK: usize = 16;
+
 pub(super) const COUNT_TABLE: usize = 0;
+/// Counts of lone points and lengths of traces alternate between these two.
 const LONE_TABLE: usize = 1;
 const LENGTH_TABLE: usize = 2;
 const ZERO_RUN_TABLES: usize = 3;
@@ -54,8 +57,9 @@ pub struct Shape {
     pub roles: Vec<Role>,
     /// The points of zero intensity; empty unless the recipe sets zeros apart.
     pub zeros: BitVec,
-    /// Scratch: the table of each point's tag, counted from `TAG_TABLES`.
-    tag_tables: Vec<u8>,
+    /// Scratch, for the tables and then the values of the run lengths and of the tags.
+    choices: Vec<u8>,
+    values: Vec<i64>,
 }
 
 /// The table of a trace's first tag; its steps use the next.
@@ -65,6 +69,15 @@ fn first_tag_table(length: usize, height: usize) -> u8 {
         * (u8::from(length * 4 > height)
             + u8::from(length * 4 >= height * 3)
             + u8::from(length == height))
+}
+
+/// Fills `length` places and up to [`CHUNK`] more: whole chunks need no branch on the length.
+#[inline(always)]
+fn overfill<T: Copy>(places: &mut [T], length: usize, value: T) {
+    places[..CHUNK].fill(value);
+    if length > CHUNK {
+        places[..length].fill(value);
+    }
 }
 
 impl Shape {
@@ -80,33 +93,54 @@ impl Shape {
             }
             return;
         }
-        let mut tables = vec![0; self.tags.len()];
-        let mut start = 0;
-        while start < self.tags.len() {
-            let lone = self.roles[start..]
-                .iter()
-                .take_while(|&&role| role == Role::Lone)
-                .count();
-            sink.put(LONE_TABLE, lone as i64);
-            start += lone;
-            if start < self.tags.len() {
-                let length = 1 + self.roles[start + 1..]
-                    .iter()
-                    .take_while(|role| role.continues())
-                    .count();
-                sink.put(LENGTH_TABLE, length as i64);
-                let first = first_tag_table(length, height);
-                tables[start..start + length].fill(first + 1);
-                tables[start] = first;
-                start += length;
-            }
+        let (lengths, choices) = self.run_lengths(height);
+        sink.put(COUNT_TABLE, lengths.len() as i64);
+        sink.put_all(
+            LONE_TABLE,
+            &(0..lengths.len())
+                .map(|place| place as u8 % 2)
+                .collect::<Vec<_>>(),
+            &lengths,
+        );
+        let previous = [0].iter().chain(&self.tags);
+        let step = |((&tag, &previous), role): ((&u8, &u8), &Role)| {
+            i64::from(tag - previous * u8::from(role.continues()))
+        };
+        let mut steps = vec![0; self.tags.len()];
+        steps
+            .iter_mut()
+            .zip(self.tags.iter().zip(previous).zip(&self.roles))
+            .for_each(|(slot, point)| *slot = step(point));
+        sink.put_all(TAG_TABLES, &choices[..steps.len()], &steps);
+    }
+
+    /// Counts of lone points alternating with lengths of traces, and the table of each tag.
+    fn run_lengths(&self, height: usize) -> (Vec<i64>, Vec<u8>) {
+        // Where each trace starts and ends, noted at every point and kept only at those.
+        let points = self.roles.len();
+        let (mut starts, mut ends) = (vec![0; points + 1], vec![0; points + 1]);
+        let mut traces = 0;
+        for (point, &role) in self.roles.iter().enumerate() {
+            starts[traces] = point;
+            traces += usize::from(role == Role::Head);
+            ends[if role == Role::Lone {
+                points
+            } else {
+                traces - 1
+            }] = point + 1;
         }
-        let mut previous = 0;
-        for ((&tag, role), table) in self.tags.iter().zip(&self.roles).zip(tables) {
-            let base = if role.continues() { previous } else { 0 };
-            sink.put(TAG_TABLES + usize::from(table), i64::from(tag - base));
-            previous = tag;
+        let (mut lengths, mut choices) =
+            (Vec::with_capacity(2 * traces + 1), vec![0; points + CHUNK]);
+        let mut done = 0;
+        for (&start, &end) in starts.iter().zip(&ends).take(traces) {
+            lengths.extend([(start - done) as i64, (end - start) as i64]);
+            let first = first_tag_table(end - start, height);
+            overfill(&mut choices[start..], end - start, first + 1);
+            overfill(&mut choices[end..], 0, 0);
+            (choices[start], done) = (first, end);
         }
+        lengths.push((points - done) as i64);
+        (lengths, choices)
     }
 
     #[inline(always)]
@@ -159,54 +193,56 @@ impl Shape {
         points: usize,
         height: usize,
     ) -> Result<()> {
-        // Each run is written as whole chunks, and the next one overwrites the excess.
-        const CHUNK: usize = 32;
+        let count = bounded(
+            source.next(COUNT_TABLE),
+            points + 1,
+            "a count of run lengths",
+        )?;
+        self.choices.clear();
+        self.choices.extend((0..count).map(|place| place as u8 % 2));
+        source.fill(LONE_TABLE, &self.choices, &mut self.values);
+        let total = self
+            .values
+            .iter()
+            .fold(0, |total: u64, &length| total.saturating_add(length as u64));
+        if total != points as u64
+            || count % 2 == 0
+            || self
+                .values
+                .as_chunks()
+                .0
+                .iter()
+                .any(|&[_, length]| length < 2)
+        {
+            return Err(Error::corrupt(format!(
+                "a tile's traces do not add up to its {points} points"
+            )));
+        }
+        self.roles.clear();
         self.roles.resize(points + CHUNK, Role::Lone);
-        self.tag_tables.resize(points + CHUNK, 0);
-        let (roles, tables) = (&mut self.roles[..], &mut self.tag_tables[..]);
-        let fill =
-            |roles: &mut [Role], tables: &mut [u8], start: usize, length: usize, role, table| {
-                let mut done = 0;
-                loop {
-                    roles[start + done..][..CHUNK].fill(role);
-                    tables[start + done..][..CHUNK].fill(table);
-                    done += CHUNK;
-                    if done >= length {
-                        break;
-                    }
-                }
-            };
-        let mut local = *source;
-        let mut start = 0;
-        while start < points {
-            let lone = bounded(
-                local.next(LONE_TABLE),
-                points - start,
-                "a count of lone points",
-            )?;
-            fill(roles, tables, start, lone, Role::Lone, 0);
-            start += lone;
-            if start < points {
-                let length = bounded(
-                    local.next(LENGTH_TABLE).wrapping_sub(1),
-                    points - start - 1,
-                    "a trace's extent",
-                )? + 1;
-                let first = first_tag_table(length, height);
-                fill(roles, tables, start, length, Role::Later, first + 1);
-                (roles[start], roles[start + 1], tables[start]) = (Role::Head, Role::Second, first);
-                start += length;
-            }
+        self.choices.clear();
+        self.choices.resize(points + CHUNK, 0);
+        let (mut roles, mut choices) = (&mut self.roles[..], &mut self.choices[..]);
+        for &[lone, length] in self.values.as_chunks().0 {
+            let (lone, length) = (lone as usize, length as usize);
+            (roles, choices) = (&mut roles[lone..], &mut choices[lone..]);
+            let first = first_tag_table(length, height);
+            overfill(roles, length, Role::Later);
+            overfill(choices, length, first + 1);
+            (roles[0], roles[1], choices[0]) = (Role::Head, Role::Second, first);
+            (roles, choices) = (&mut roles[length..], &mut choices[length..]);
+            overfill(roles, 0, Role::Lone);
+            overfill(choices, 0, 0);
         }
         self.roles.truncate(points);
+        source.fill(TAG_TABLES, &self.choices[..points], &mut self.values);
         self.tags.resize(points, 0);
-        let mut previous = 0u8;
-        for ((tag, role), &table) in self.tags.iter_mut().zip(&self.roles).zip(&self.tag_tables) {
-            let base = previous & u8::from(role.continues()).wrapping_neg();
-            previous = base.wrapping_add(local.next(TAG_TABLES + usize::from(table)) as u8);
-            *tag = previous;
+        let mut previous = 0;
+        for ((tag, &role), &step) in self.tags.iter_mut().zip(&self.roles).zip(&self.values) {
+            previous =
+                (previous & [0, 0, u32::MAX, u32::MAX][role as usize]).wrapping_add(step as u32);
+            *tag = previous as u8;
         }
-        *source = local;
         bounded(
             self.tags.iter().fold(0, |most, &tag| tag.max(most)).into(),
             height - 1,

@@ -5,7 +5,7 @@ use crate::{
     Codec, Error, Result,
     codec::{
         ans::{self, Decoder, EncodeTable},
-        bins::Histogram,
+        bins::{Histogram, cell},
         bytes::Put,
         pfor,
     },
@@ -14,49 +14,68 @@ use crate::{
 /// Takes a tile's integers, to store or merely to count them.
 pub trait Sink {
     fn put(&mut self, table: usize, value: i64);
+
+    /// Puts each value in the table `first_table` plus its choice.
+    fn put_all(&mut self, first_table: usize, choices: &[u8], values: &[i64]) {
+        choices
+            .iter()
+            .zip(values)
+            .for_each(|(&choice, &value)| self.put(first_table + usize::from(choice), value));
+    }
 }
 
 impl Sink for [Histogram] {
     #[inline]
     fn put(&mut self, table: usize, value: i64) {
-        self[table].add(value);
+        self[table].add(cell(value));
     }
 }
 
 /// A tile's integers, kept until the tables that will code them are known.
 pub struct Symbols {
     values: Vec<i64>,
+    cells: Vec<u16>,
     tables: Vec<u16>,
     least_bytes: usize,
 }
 
 impl Sink for Symbols {
-    #[inline]
     fn put(&mut self, table: usize, value: i64) {
-        self.values.push(value);
-        self.tables.push(table as u16);
+        self.put_all(table, &[0], &[value]);
+    }
+
+    #[inline]
+    fn put_all(&mut self, first_table: usize, choices: &[u8], values: &[i64]) {
+        self.values.extend_from_slice(values);
+        self.cells
+            .extend(values.iter().map(|&value| cell(value) as u16));
+        self.tables.extend(
+            choices
+                .iter()
+                .map(|&choice| first_table as u16 + u16::from(choice)),
+        );
     }
 }
 
 impl Symbols {
-    pub(super) fn new(points: usize, streams: usize) -> Self {
-        let capacity = points * (streams + 1) + points / 2 + 16;
+    pub(super) fn new(points: usize, streams: usize, capacity: usize) -> Self {
         Self {
             values: Vec::with_capacity(capacity),
+            cells: Vec::with_capacity(capacity),
             tables: Vec::with_capacity(capacity),
             least_bytes: (points * streams).div_ceil(MAX_VALUES_PER_BYTE),
         }
     }
 
     pub fn count_into(&self, histograms: &mut [Histogram]) {
-        for (&table, &value) in self.tables.iter().zip(&self.values) {
-            histograms.put(table.into(), value);
+        for (&table, &cell) in self.tables.iter().zip(&self.cells) {
+            histograms[usize::from(table)].add(cell.into());
         }
     }
 
     pub fn entropy_coded(&self, tables: &[EncodeTable]) -> Vec<u8> {
         let mut bytes = Vec::new();
-        ans::encode(&mut bytes, &self.values, &self.tables, tables);
+        ans::encode(&mut bytes, &self.values, &self.cells, &self.tables, tables);
         self.padded(bytes)
     }
 
@@ -73,9 +92,11 @@ impl Symbols {
     }
 }
 
-/// Gives a tile's integers back. `Copy` lets a loop keep the state in registers.
-pub(super) trait Source: Copy {
+/// Gives a tile's integers back.
+pub(super) trait Source {
     fn next(&mut self, table: usize) -> i64;
+    /// Replaces `values` with one for each choice, from the table `first_table` plus that choice.
+    fn fill(&mut self, first_table: usize, choices: &[u8], values: &mut Vec<i64>);
     fn finish(&self) -> Result<()>;
     /// The bits read so far, where that can be told.
     fn position(&self) -> usize {
@@ -89,6 +110,11 @@ impl Source for Decoder<'_> {
         Decoder::next(self, table)
     }
 
+    fn fill(&mut self, first_table: usize, choices: &[u8], values: &mut Vec<i64>) {
+        values.resize(choices.len(), 0);
+        Decoder::fill(self, first_table, choices, values);
+    }
+
     fn finish(&self) -> Result<()> {
         Decoder::finish(self)
     }
@@ -98,17 +124,20 @@ impl Source for Decoder<'_> {
     }
 }
 
-#[derive(Clone, Copy)]
 pub(super) struct Unpacked<'a> {
     pub values: &'a [i64],
     pub taken: usize,
 }
 
 impl Source for Unpacked<'_> {
-    #[inline(always)]
     fn next(&mut self, _: usize) -> i64 {
         self.taken += 1;
         self.values.get(self.taken - 1).copied().unwrap_or(0)
+    }
+
+    fn fill(&mut self, _: usize, choices: &[u8], values: &mut Vec<i64>) {
+        values.clear();
+        values.extend(choices.iter().map(|_| self.next(0)));
     }
 
     fn finish(&self) -> Result<()> {

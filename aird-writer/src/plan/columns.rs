@@ -5,23 +5,23 @@ use aird_format::{
     tile::{Anchor, Column, Context, LEVELS, Order, Role, Sink},
 };
 
-/// Jitter along a trace wants the last points averaged, a smooth elution wants its slope.
-const TRACE_TAPS: [[i8; 2]; 5] = [[-4, -1], [-8, -4], [-11, -5], [4, 2], [8, 2]];
 /// The last two follow a parabola, which is what a peak is in a float's nearly logarithmic bits.
-const SPECTRUM_TAPS: [[i8; 2]; 8] = [
+const SPECTRUM_TAPS: [[i8; 2]; 7] = [
+    [16, 0],
     [-8, -4],
-    [-11, -5],
     [8, 0],
     [8, -4],
-    [16, 0],
     [16, -8],
     [24, -12],
     [32, -16],
 ];
 /// Instruments flank a peak with up to four zeros, so a gap follows a zero at a known place.
 const ZERO_THRESHOLDS: [i64; LEVELS - 1] = [-5, -4, -2, -1, 0];
-/// A context slows decoding, so it must save this share of its stream.
-const CONTEXT_SAVING: f32 = 0.008;
+/// Contexts slow decoding, so they must save this many bits a point: more if they are serial.
+const GUIDE_TOLL: f32 = 0.25;
+const SERIAL_TOLL: f32 = 0.5;
+/// Spectra in their own order have few bits a point and no tags to decode, so less will do.
+const SPECTRUM_TOLL_SHARE: f32 = 0.2;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Effort {
@@ -88,27 +88,43 @@ impl Judge {
                 }
             }
         }
-        let taps: &[[i8; 2]] = match (order, effort) {
-            (_, Effort::Glance) => &[],
-            (Order::ByTrace, Effort::Rough) => &TRACE_TAPS[1..2],
-            (Order::BySpectrum, Effort::Rough) => &SPECTRUM_TAPS[4..5],
-            (Order::ByTrace, Effort::Thorough) => &TRACE_TAPS,
-            (Order::BySpectrum, Effort::Thorough) => &SPECTRUM_TAPS,
-        };
         let untapped = best;
-        for &taps in taps {
-            let column = Column {
-                anchors: [best.anchors[0], best.anchors[1], Anchor::Previous],
-                taps,
-                ..best
-            };
+        let following = Column::plain([best.anchors[0], best.anchors[1], Anchor::Previous]);
+        // Damping averages out the jitter along a trace, and costs decoding far less than taps.
+        let damped = [1, 2].map(move |damping| Column {
+            damping,
+            ..following
+        });
+        let tapped = SPECTRUM_TAPS.map(move |taps| Column { taps, ..following });
+        let predictions = match (order, effort) {
+            (_, Effort::Glance) => Vec::new(),
+            (Order::ByTrace, Effort::Rough) => damped[..1].to_vec(),
+            (Order::BySpectrum, Effort::Rough) => tapped[..1].to_vec(),
+            (Order::ByTrace, Effort::Thorough) => damped.to_vec(),
+            (Order::BySpectrum, Effort::Thorough) => [&damped[..], &tapped].concat(),
+        };
+        for column in predictions {
             let bits = self.measure(trials, &column)[2];
             if bits < least[2] * 0.998 {
                 (best, least[2]) = (column, bits);
             }
         }
         if effort == Effort::Thorough {
-            let toll = CONTEXT_SAVING * least.iter().sum::<f32>();
+            let points = trials.iter().map(|trial| trial.roles.len()).sum::<usize>() as f32;
+            let share = if order == Order::ByTrace {
+                1.0
+            } else {
+                SPECTRUM_TOLL_SHARE
+            };
+            let toll = |column: &Column| {
+                points
+                    * share
+                    * if column.context.is_serial() {
+                        SERIAL_TOLL
+                    } else {
+                        GUIDE_TOLL
+                    }
+            };
             let mut plain = vec![best];
             // Counts are often best left unpredicted once their neighbour's size is known.
             if order == Order::BySpectrum && best.anchors[2] != Anchor::Zero {
@@ -122,7 +138,7 @@ impl Judge {
                 .iter()
                 .flat_map(|column| with_contexts(column, trials))
             {
-                let bits = self.measure(trials, &column)[2] + toll;
+                let bits = self.measure(trials, &column)[2] + toll(&column);
                 if bits < least[2] {
                     (best, least[2]) = (column, bits);
                 }
