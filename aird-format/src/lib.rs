@@ -17,6 +17,8 @@ pub mod codec;
 #[doc(hidden)]
 pub mod layout;
 #[doc(hidden)]
+pub mod simd;
+#[doc(hidden)]
 pub mod tile;
 
 pub use byte_source::ByteSource;

@@ -75,7 +75,8 @@ pub struct SpectrumMeta {
     pub representation: Option<Representation>,
     /// The precursors, in the source's order.
     pub precursors: Vec<Precursor>,
-    /// The total ion current as the source states it; the writer sums the points otherwise.
+    /// The total ion current as the source states it; otherwise the writer sums the points,
+    /// to seven digits.
     pub tic: Option<f64>,
     /// The m/z of the base peak as the source states it; the writer finds it otherwise.
     pub base_peak_mz: Option<f64>,

@@ -25,6 +25,23 @@ impl Run {
         Spectra::new(self.clone(), None)
     }
 
+    /// The spectra at strictly ascending positions, decoding each tile once.
+    pub fn spectra_at(&self, indices: Vec<usize>) -> Result<Spectra> {
+        if !indices.is_sorted_by(|a, b| a < b) {
+            return self.named(Err(aird_format::Error::invalid(
+                "the positions must ascend",
+            )));
+        }
+        indices
+            .last()
+            .map(|&last| self.at_spectrum(last, |_| Ok(())))
+            .transpose()?;
+        Ok(Spectra::new(
+            self.clone(),
+            Some(self.named(self.rows(indices))?),
+        ))
+    }
+
     /// What [`Run::record`] gives for every spectrum in order, decoded on the current `rayon` pool.
     pub fn records(&self) -> Records {
         Records {

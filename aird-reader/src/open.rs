@@ -44,9 +44,18 @@ pub fn open(path: &Path) -> Result<Store> {
             .with_extension("")
             .extension()
             .is_some_and(|inner| inner.eq_ignore_ascii_case("aird"))
-            && !place.is_remote()
         {
-            return open(&path.with_extension(""));
+            let missing = || Error::not_found("the Aird file that it describes is missing");
+            return Native::open(
+                place
+                    .sibling("")?
+                    .filter(|file| {
+                        file.read(0..MAGIC.len() as u64)
+                            .is_ok_and(|head| *head == MAGIC)
+                    })
+                    .ok_or_else(missing)?,
+            )
+            .map(Store::Native);
         }
         let missing = || {
             Error::new(
@@ -128,10 +137,6 @@ impl<'a> Place<'a> {
             ));
         }
         Ok((map(path)?, Self::Local(path)))
-    }
-
-    fn is_remote(&self) -> bool {
-        !matches!(self, Self::Local(_))
     }
 
     fn sibling(&self, extension: &str) -> Result<Option<Source>> {

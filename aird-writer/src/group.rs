@@ -2,14 +2,13 @@
 
 use aird_format::{
     Array, Precision, Spectrum,
-    codec::{ans::EncodeTable, bins::Histogram},
     layout::{Directory, seal},
-    tile::{Recipe, SourceOrder, Symbols},
+    tile::{Recipe, SourceOrder},
 };
 use rayon::prelude::*;
 
 use crate::{
-    Options,
+    Options, coding,
     plan::Plan,
     stack::{self, Stack},
     tiling::{self, Points},
@@ -17,8 +16,6 @@ use crate::{
 
 /// Small stacks share a recipe up to about a million points, which spreads its cost.
 const GROUP_VALUES: usize = 3 << 20;
-/// How many tiles are tried with PFor and zlib, which win where whole stretches repeat.
-const PACKING_PROBES: usize = 2;
 
 pub struct EncodedGroup {
     pub recipe: Vec<u8>,
@@ -111,8 +108,12 @@ pub fn encode(mut stacks: Vec<Stack>, options: &Options) -> EncodedGroup {
                 .into_symbols(&recipe)
         })
     };
-    let symbols: Vec<Option<Symbols>> = places.into_par_iter().map(symbols).collect();
-    let (recipe, tiles) = code(&recipe, symbols, options);
+    let (recipe, tiles) = coding::code(
+        &recipe,
+        places.len(),
+        &|tile| symbols(places[tile]),
+        options.codec,
+    );
 
     let mut tiles = tiles.into_iter();
     let finish = |((source, directory), fits): ((Stack, &mut Directory), crate::plan::Fits)| {
@@ -140,74 +141,4 @@ pub fn encode(mut stacks: Vec<Stack>, options: &Options) -> EncodedGroup {
             .map(finish)
             .collect(),
     }
-}
-
-/// The recipe's part and every tile's.
-fn code(
-    recipe: &Recipe,
-    tiles: Vec<Option<Symbols>>,
-    options: &Options,
-) -> (Vec<u8>, Vec<Vec<u8>>) {
-    let count = |tiles: &[Option<Symbols>]| {
-        let mut histograms = vec![Histogram::default(); recipe.tables()];
-        tiles
-            .iter()
-            .flatten()
-            .for_each(|tile| tile.count_into(&mut histograms));
-        histograms
-    };
-    let merge = |mut total: Vec<Histogram>, more: Vec<Histogram>| {
-        total
-            .iter_mut()
-            .zip(&more)
-            .for_each(|(total, more)| total.merge(more));
-        total
-    };
-    let histograms = tiles
-        .par_chunks(64)
-        .map(count)
-        .reduce_with(merge)
-        .unwrap_or_default();
-    let bins: Vec<_> = histograms.iter().map(Histogram::bins).collect();
-    let tables: Vec<_> = bins.iter().map(|bins| EncodeTable::new(bins)).collect();
-    let (with_tables, without) = (
-        recipe.to_bytes(Some(&bins), options.codec),
-        recipe.to_bytes(None, options.codec),
-    );
-
-    let filled: Vec<&Symbols> = tiles.iter().flatten().collect();
-    let probes = filled
-        .iter()
-        .skip(filled.len() / (2 * PACKING_PROBES))
-        .step_by(filled.len().div_ceil(PACKING_PROBES).max(1));
-    let sizes = probes.map(|tile| {
-        (
-            1,
-            tile.entropy_coded(&tables).len(),
-            tile.packed(options.codec).len(),
-        )
-    });
-    let (probed, coded, packed) = sizes.fold((0, 0, 0), |sum, size| {
-        (sum.0 + size.0, sum.1 + size.1, sum.2 + size.2)
-    });
-    let table_share = (with_tables.len() - without.len()) * probed / filled.len().max(1);
-    // A few tiles are thin evidence, so PFor must win clearly unless they are all there is.
-    let pack = if probed == filled.len() {
-        packed <= coded + table_share
-    } else {
-        packed * 5 < (coded + table_share) * 4
-    };
-
-    let bytes = |tile: Symbols| {
-        seal(if pack {
-            tile.packed(options.codec)
-        } else {
-            tile.entropy_coded(&tables)
-        })
-    };
-    let tiles = tiles
-        .into_par_iter()
-        .map(|tile| tile.map(bytes).unwrap_or_default())
-        .collect();
-    (seal(if pack { without } else { with_tables }), tiles)
 }

@@ -16,6 +16,7 @@
 //! Encoding runs on the current `rayon` pool, and the bytes do not depend on its size.
 
 mod blocks;
+mod coding;
 mod file;
 mod group;
 mod lanes;

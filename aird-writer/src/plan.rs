@@ -25,7 +25,7 @@ use crate::{
     tiling::{self, Points},
 };
 
-const SAMPLE_POINTS: usize = 20_000;
+const SAMPLE_POINTS: usize = 12_000;
 /// How far apart, as a fraction of their m/z, neighbours on one trace may be.
 const REACHES: [f64; 8] = [1e-6, 2.5e-6, 6e-6, 15e-6, 40e-6, 100e-6, 300e-6, 1000e-6];
 
@@ -195,9 +195,9 @@ fn sample<'a>(stacks: &[Stack], fits: &'a [Fits], points: usize) -> Sample<'a> {
                 .flat_map(|slice| (0..directory.bands()).map(move |band| (stack, slice, band))),
         );
     }
-    // Steps of the golden ratio do not fall in with any number of bands or slices.
+
     let mut order: Vec<usize> = (0..tiles.len()).collect();
-    order.sort_by_key(|&tile| (tile as u32 + 1).wrapping_mul(0x9e37_79b9));
+    order.sort_by_key(|&tile| tiling::scatter(tile));
     let (mut sample, mut sampled) = (Vec::new(), 0);
     for (stack, slice, band) in order.into_iter().map(|tile| tiles[tile]) {
         if sampled >= SAMPLE_POINTS.min(points) {

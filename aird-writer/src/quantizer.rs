@@ -103,6 +103,14 @@ impl Quantizer {
     }
 
     pub fn keys(&self, values: &[f64]) -> Keys {
+        aird_format::simd::widest(
+            #[inline(always)]
+            || self.checked_keys(values),
+        )
+    }
+
+    #[inline(always)]
+    fn checked_keys(&self, values: &[f64]) -> Keys {
         let keys: Vec<i64> = match self.mapping {
             // Spelled out so that each loop is compiled for its own mapping.
             Mapping::Bits { shift } => self.computed(values, &Mapping::Bits { shift }),
@@ -128,9 +136,14 @@ impl Quantizer {
         self.mapping.values(self.origin, &keys, &mut stored);
         let pairs = || values.iter().copied().zip(stored.iter().copied());
         let mut patches = Vec::new();
-        if !pairs().fold(true, |all, (source, stored)| {
-            all & self.bound.allows(source, stored)
-        }) {
+        let identical = pairs().fold(true, |all, (source, stored)| {
+            all & (source.to_bits() == stored.to_bits())
+        });
+        if !identical
+            && !pairs().fold(true, |all, (source, stored)| {
+                all & self.bound.allows(source, stored)
+            })
+        {
             for (place, (source, stored)) in pairs()
                 .enumerate()
                 .filter(|&(_, (source, stored))| !self.bound.allows(source, stored))

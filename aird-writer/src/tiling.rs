@@ -17,6 +17,11 @@ const TRACE_TILE_POINTS: usize = 1280;
 const SPECTRUM_TILE_POINTS: usize = 8192;
 const EDGE_SAMPLES_PER_SLICE: usize = 64;
 
+/// Ranks tiles for sampling: steps of the golden ratio fall in with no number of bands or slices.
+pub fn scatter(tile: usize) -> u32 {
+    (tile as u32 + 1).wrapping_mul(0x9e37_79b9)
+}
+
 /// The stack's bands and slices; the tiles' offsets are left to be filled.
 pub fn cut(stack: &Stack, order: Order) -> Directory {
     let (layers, points) = (stack.layers.len(), stack.points());

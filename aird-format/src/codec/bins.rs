@@ -27,8 +27,12 @@ pub fn cell(value: i64) -> usize {
 
 #[inline]
 fn magnitude_cell(magnitude: u64) -> usize {
-    let shift = (magnitude | 1 << (LEADING_BITS - 1)).ilog2() + 1 - LEADING_BITS;
-    ((shift as usize) << (LEADING_BITS - 1)) + (magnitude >> shift) as usize
+    // A float's exponent and leading bits are the cell. Clearing a lower bit keeps rounding from
+    // carrying into them, and this is quicker than counting zeros on older instruction sets.
+    const FIRST_EXPONENT: u64 = 1023 + LEADING_BITS as u64 - 2;
+    let bits = ((magnitude & !(magnitude >> (LEADING_BITS + 1))) as i64 as f64).to_bits();
+    let cell = (bits >> (53 - LEADING_BITS)).wrapping_sub(FIRST_EXPONENT << (LEADING_BITS - 1));
+    std::hint::select_unpredictable(magnitude < 1 << LEADING_BITS, magnitude, cell) as usize
 }
 
 /// The values whose bits above the lowest `bits` equal `prefix`.
@@ -64,13 +68,6 @@ impl Histogram {
         self.0[cell % CELLS] += 1;
     }
 
-    pub fn merge(&mut self, other: &Self) {
-        self.0
-            .iter_mut()
-            .zip(other.0.iter())
-            .for_each(|(own, other)| *own += other);
-    }
-
     pub fn clear(&mut self) {
         self.0.fill(0);
     }
@@ -82,14 +79,34 @@ impl Histogram {
 
     /// The cheapest bins for the values seen, ascending; none if there were no values.
     pub fn bins(&self) -> Vec<Bin> {
+        weigh(&self.counted_bins())
+    }
+
+    /// Bins for any value at all, given a sample: two last ones take what the others do not.
+    pub fn bins_for_sample(&self) -> Vec<Bin> {
+        let mut counted = self.counted_bins();
+        counted.extend([0, -1].map(|prefix| {
+            (
+                Bin {
+                    prefix,
+                    bits: 63,
+                    weight: 1,
+                },
+                1,
+            )
+        }));
+        weigh(&counted)
+    }
+
+    fn counted_bins(&self) -> Vec<(Bin, u32)> {
         let mut bin_cost = BIN_COST;
         let mut counted = self.partition(bin_cost).1;
-        while counted.len() > MAX_BINS {
+        while counted.len() > MAX_BINS - 2 {
             bin_cost *= 2.0;
             counted = self.partition(bin_cost).1;
         }
         counted.sort_by_key(|(bin, _)| bin.lowest());
-        weigh(&counted)
+        counted
     }
 
     fn partition(&self, bin_cost: f32) -> (f32, Vec<(Bin, u32)>) {

@@ -147,7 +147,10 @@ impl Column {
             }));
         } else {
             self.choices(roles, guide, &mut choices);
-            predictor.keys_to_residuals(roles, &mut residuals);
+            crate::simd::widest(
+                #[inline(always)]
+                || predictor.keys_to_residuals(roles, &mut residuals),
+            );
         }
         sink.put_all(first_table, &choices, &residuals);
     }

@@ -61,7 +61,10 @@ impl Tile {
             most_points: values / recipe.streams.len(),
         };
         match &decoding.tables {
-            Some(tables) => self.decode_fastest(Decoder::new(bytes, tables), &band),
+            Some(tables) => crate::simd::widest(
+                #[inline(always)]
+                || self.decode_from(Decoder::new(bytes, tables), &band),
+            ),
             None => {
                 let mut input = Cursor::new(bytes);
                 let count = input.count(
@@ -80,27 +83,6 @@ impl Tile {
                 Ok(())
             }
         }
-    }
-
-    #[allow(unsafe_code)]
-    fn decode_fastest(&mut self, decoder: Decoder, band: &Band) -> Result<()> {
-        #[cfg(target_arch = "x86_64")]
-        if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2") {
-            // SAFETY: the function needs only the two features that were just detected.
-            return unsafe { self.decode_avx2(decoder, band) };
-        }
-        self.decode_portable(decoder, band)
-    }
-
-    /// The portable code, compiled with wide vectors and single-instruction bit fields.
-    #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2,bmi2")]
-    fn decode_avx2(&mut self, decoder: Decoder, band: &Band) -> Result<()> {
-        self.decode_from(decoder, band)
-    }
-
-    fn decode_portable(&mut self, decoder: Decoder, band: &Band) -> Result<()> {
-        self.decode_from(decoder, band)
     }
 
     #[inline(always)]

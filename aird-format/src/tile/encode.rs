@@ -48,11 +48,7 @@ impl TileKeys {
         let columns = streams
             + usize::from(recipe.order == Order::ByTrace)
             + usize::from(recipe.grid.is_some());
-        let mut sink = Symbols::new(
-            points,
-            streams,
-            points * columns + points / 2 + self.height + 16,
-        );
+        let mut sink = Symbols::new(points, streams, points * (columns + 1) + self.height + 16);
         self.shape.emit_tags(&mut sink, recipe.order, self.height);
         self.shape.emit_zeros(&mut sink);
         if let Some(grid) = &recipe.grid {

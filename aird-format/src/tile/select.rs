@@ -1,7 +1,8 @@
 //! Picks spectra out of a decoded tile.
 
-use super::Tile;
-use crate::layout::MAX_LAYERS;
+use std::mem::take;
+
+use super::{Order, Tile};
 
 const WORD: usize = 64;
 
@@ -32,18 +33,42 @@ impl Tile {
         }
     }
 
-    /// Replaces `order` with the points' places by tag, and `ends` with where each tag's stop.
-    pub fn order_by_spectrum(&self, order: &mut Vec<u32>, ends: &mut [u32; MAX_LAYERS]) {
-        ends.fill(0);
-        self.tags()
-            .iter()
-            .for_each(|&tag| ends[usize::from(tag)] += 1);
-        ends.iter_mut()
-            .fold(0, |total, end| total + std::mem::replace(end, total));
-        order.resize(self.tags().len(), 0);
-        for (&tag, place) in self.tags().iter().zip(0..) {
-            order[ends[usize::from(tag)] as usize] = place;
-            ends[usize::from(tag)] += 1;
+    /// Appends every point to its spectrum's streams; `spectra` has an item for each tag.
+    pub fn append_all(&self, order: Order, spectra: &mut [Vec<Vec<f64>>]) {
+        if order == Order::BySpectrum {
+            let mut start = 0;
+            for (tag, streams) in spectra.iter_mut().enumerate() {
+                let end = self
+                    .tags()
+                    .partition_point(|&other| usize::from(other) <= tag);
+                streams
+                    .iter_mut()
+                    .zip(&self.values)
+                    .for_each(|(stream, values)| stream.extend_from_slice(&values[start..end]));
+                start = end;
+            }
+            return;
+        }
+        let mut pairs: Vec<[Vec<f64>; 2]> = spectra
+            .iter_mut()
+            .map(|streams| [take(&mut streams[0]), take(&mut streams[1])])
+            .collect();
+        for ((&tag, &mz), &intensity) in
+            self.tags().iter().zip(&self.values[0]).zip(&self.values[1])
+        {
+            let pair = &mut pairs[usize::from(tag)];
+            pair[0].push(mz);
+            pair[1].push(intensity);
+        }
+        spectra
+            .iter_mut()
+            .zip(&mut pairs)
+            .for_each(|(streams, pair)| streams[..2].swap_with_slice(pair));
+        for (stream, values) in self.values.iter().enumerate().skip(2) {
+            self.tags()
+                .iter()
+                .zip(values)
+                .for_each(|(&tag, &value)| spectra[usize::from(tag)][stream].push(value));
         }
     }
 }

@@ -47,8 +47,12 @@ impl Sink for Symbols {
     #[inline]
     fn put_all(&mut self, first_table: usize, choices: &[u8], values: &[i64]) {
         self.values.extend_from_slice(values);
-        self.cells
-            .extend(values.iter().map(|&value| cell(value) as u16));
+        let start = self.cells.len();
+        self.cells.resize(start + values.len(), 0);
+        self.cells[start..]
+            .iter_mut()
+            .zip(values)
+            .for_each(|(slot, &value)| *slot = cell(value) as u16);
         self.tables.extend(
             choices
                 .iter()

@@ -4,7 +4,7 @@ use std::{cell::Cell, ops::Range};
 
 use aird_format::{
     Array, Error, Result, Spectrum, SpectrumMeta,
-    layout::{Directory, MAX_LAYERS, Part},
+    layout::{Directory, Part},
     tile::{Decoding, MAX_STACK_VALUES, MAX_VALUES_PER_BYTE, Recipe, SourceOrder, Tile},
 };
 
@@ -159,41 +159,32 @@ impl<'a> Band<'a> {
     /// Every layer of the band, decoding each tile once.
     pub fn layers(&self) -> Result<Vec<Layer<'a>>> {
         let (recipe, counts) = (&self.decoding.recipe, self.counts(0..self.layers.len())?);
-        let empty = |&count: &usize| Layer {
-            recipe,
-            streams: recipe
+        let empty = |&count: &usize| {
+            recipe
                 .streams
                 .iter()
                 .map(|_| Vec::with_capacity(count))
-                .collect(),
+                .collect()
         };
-        let mut layers: Vec<Layer> = counts.iter().map(empty).collect();
-        let (mut order, mut ends) = (Vec::new(), [0; MAX_LAYERS]);
+        let mut spectra: Vec<Vec<Vec<f64>>> = counts.iter().map(empty).collect();
+        let mut left: usize = counts.iter().sum();
         with_tile(|tile| {
-            for (_, part) in self.tiles() {
+            self.tiles().try_for_each(|(_, part)| {
                 self.decode(part, tile)?;
-                tile.order_by_spectrum(&mut order, &mut ends);
-                let mut start = 0;
-                for ((layer, &end), &count) in layers.iter_mut().zip(&ends).zip(&counts) {
-                    let places = &order[std::mem::replace(&mut start, end) as usize..end as usize];
-                    if layer.streams[0].len() + places.len() > count {
-                        return Err(self.miscounted());
-                    }
-                    for (stream, values) in layer.streams.iter_mut().zip(&tile.values) {
-                        stream.extend(places.iter().map(|&place| values[place as usize]));
-                    }
-                }
-            }
-            Ok(())
+                left = left
+                    .checked_sub(tile.tags().len())
+                    .ok_or_else(|| self.miscounted())?;
+                tile.append_all(recipe.order, &mut spectra);
+                Ok::<_, Error>(())
+            })
         })?;
-        if layers
-            .iter()
-            .zip(counts)
-            .any(|(layer, count)| layer.streams[0].len() != count)
-        {
+        if !spectra.iter().map(|streams| streams[0].len()).eq(counts) {
             return Err(self.miscounted());
         }
-        Ok(layers)
+        Ok(spectra
+            .into_iter()
+            .map(|streams| Layer { recipe, streams })
+            .collect())
     }
 }
 

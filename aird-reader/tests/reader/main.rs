@@ -1,5 +1,7 @@
 //! What the writer stores, the reader returns: seeded tests on synthetic spectra.
 
+mod damage;
+mod example;
 mod lookups;
 mod round_trip;
 mod samples;

@@ -72,7 +72,7 @@ impl<'a> Decoder<'a> {
     #[allow(unsafe_code)]
     pub fn fill(&mut self, first_table: usize, choices: &[u8], values: &mut [i64]) {
         #[cfg(target_arch = "x86_64")]
-        if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2") {
+        if crate::simd::has_avx2_and_bmi2() {
             // SAFETY: the function needs only the two features that were just detected.
             return unsafe { super::avx2::fill(self, first_table, choices, values) };
         }
@@ -80,7 +80,7 @@ impl<'a> Decoder<'a> {
     }
 
     #[inline(always)]
-    pub fn fill_portable(&mut self, first_table: usize, choices: &[u8], values: &mut [i64]) {
+    pub(super) fn fill_portable(&mut self, first_table: usize, choices: &[u8], values: &mut [i64]) {
         for (value, &choice) in values.iter_mut().zip(choices) {
             *value = self.next(first_table + usize::from(choice));
         }

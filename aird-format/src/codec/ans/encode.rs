@@ -28,17 +28,18 @@ impl EncodeTable {
             transitions: [Transition::default(); 256],
             states: [0; TOTAL_WEIGHT],
         };
-        let mut first_state = 0u16;
-        for (index, bin) in bins.iter().enumerate() {
+        let mut first_state = TOTAL_WEIGHT as u16;
+        // Where bins overlap, the earlier one takes the values.
+        for (index, bin) in bins.iter().enumerate().rev() {
             let (a, b) = (cell(bin.lowest()), cell(bin.highest()));
             table.bin_of_cell[a.min(b)..=a.max(b)].fill(index as u8);
             let most = WEIGHT_BITS - bin.weight.ilog2();
+            first_state -= bin.weight;
             table.transitions[index] = Transition {
                 shift_bias: (most << 16).wrapping_sub(u32::from(bin.weight) << most),
                 state_bias: first_state.wrapping_sub(bin.weight),
                 bits: bin.bits,
             };
-            first_state += bin.weight;
         }
         spread(bins, |state, bin, rank| {
             let place = table.transitions[bin].state_bias.wrapping_add(rank as u16);
@@ -60,7 +61,10 @@ pub fn encode(
     thread_local!(static SCRATCH: Cell<Vec<u8>> = const { Cell::new(Vec::new()) });
     let mut scratch = SCRATCH.take();
     scratch.resize(scratch.len().max(values.len() * 9 + 40), 0);
-    let start = encode_backward(&mut scratch, values, cells, choices, tables);
+    let start = crate::simd::widest(
+        #[inline(always)]
+        || encode_backward(&mut scratch, values, cells, choices, tables),
+    );
     // Room for the checksum that usually follows.
     out.reserve(scratch.len() - start + 4);
     out.extend_from_slice(&scratch[start..]);
@@ -70,6 +74,7 @@ pub fn encode(
 }
 
 /// Fills `bytes` from its end, since the decoder undoes these steps in reverse. Returns the start.
+#[inline(always)]
 fn encode_backward(
     bytes: &mut [u8],
     values: &[i64],
