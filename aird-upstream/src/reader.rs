@@ -46,7 +46,8 @@ impl Reader {
     ///
     /// Every offset is checked, and a few spectra are decoded to see that the two belong together.
     pub fn new(json: &[u8], data: Arc<dyn ByteSource>) -> Result<Self> {
-        let mut index = Index::parse(json).map_err(|error| error.at("upstream Aird index"))?;
+        let mut index =
+            Index::parse(json).map_err(|error| error.at("the JSON index is not valid"))?;
         let scheme = Scheme::of(&index)?;
         let mut extent = Extent::new(data.size());
         if index.index_list.is_empty() && index.index_end_ptr > 0 {
