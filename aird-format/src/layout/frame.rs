@@ -58,7 +58,8 @@ fn payload(part: &[u8]) -> Result<&[u8]> {
         .filter(|(payload, _)| !payload.is_empty())
         .ok_or_else(|| Error::corrupt("it is too short to hold a checksum"))?;
     let (stated, found) = (u32::from_le_bytes(*stated), crc32fast::hash(payload));
-    if stated != found {
+    // A fuzzer could not otherwise get any change past this point.
+if stated != found && !cfg!(fuzzing) {
         return Err(Error::corrupt(format!(
             "the checksum is {found:08x}, not {stated:08x}: the file is damaged"
         )));
