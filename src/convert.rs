@@ -94,6 +94,11 @@ fn run(
     let (output, target) = output.resolve(input, &source, options)?;
     options.validate(target, &source)?;
     Output::ensure_distinct(input, &output)?;
+    if source.run().is_some() {
+        // A run may be named by its index, as `X.json` or `X.aird.json`.
+        Output::ensure_distinct(input.with_extension("aird"), &output)?;
+        Output::ensure_distinct(input.with_extension(""), &output)?;
+    }
     let mut report = match (target, options.compat) {
         (Target::Aird, None) => store::to_file(source, &output, options, progress),
         (Target::Aird, Some(layout)) => {

@@ -16,9 +16,11 @@ use crate::{
 
 /// The text that a batch aims to give each thread.
 const BYTES_PER_THREAD: usize = 1 << 20;
-const MOST_BATCH_BYTES: usize = 1 << 25;
+const USUAL_BATCH_BYTES: usize = 8 << 20;
+/// For records so large that the usual batch would leave threads idle.
+const MOST_BATCH_BYTES: usize = 24 << 20;
 /// The values that a batch may decode to. Records that need more than their share wait their turn.
-const BATCH_VALUES: usize = 8 << 20;
+const BATCH_VALUES: usize = 12 << 20;
 
 /// Reads mzML, mzXML or MGF from any stream, on the current rayon pool and in bounded memory.
 ///
@@ -147,10 +149,9 @@ impl<'a> Reader<'a> {
     /// that the first fault in the file is the one reported.
     fn split_batch(&mut self) -> (Vec<Piece>, Result<bool>) {
         let threads = rayon::current_num_threads();
+        let enough = USUAL_BATCH_BYTES.min(threads * BYTES_PER_THREAD);
         let (mut pieces, mut bytes) = (Vec::new(), 0);
-        while bytes < MOST_BATCH_BYTES
-            && (bytes < threads * BYTES_PER_THREAD || pieces.len() < threads)
-        {
+        while bytes < MOST_BATCH_BYTES && (bytes < enough || pieces.len() < threads) {
             let next = match &mut self.splitter {
                 Splitter::Xml(splitter) => splitter.next(&mut self.input, &mut self.frame),
                 Splitter::Mgf(splitter) => splitter.next(&mut self.input, &mut self.frame),

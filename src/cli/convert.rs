@@ -2,11 +2,7 @@ mod args;
 mod batch;
 mod display;
 
-use std::{
-    collections::HashMap,
-    path::{Path, PathBuf},
-    time::Instant,
-};
+use std::{path::Path, time::Instant};
 
 use aird_format::{Error, Result};
 pub use args::Args;
@@ -21,14 +17,14 @@ pub fn run(args: Args) -> Result<()> {
     if !is_batch {
         return convert_one(&args.inputs[0], &destination, &options, args.quiet).map(drop);
     }
-    let inputs = batch::expand(&args.inputs, &options);
+    let mut inputs = batch::expand(&args.inputs, &options);
+    batch::refuse_namesakes(&mut inputs, &destination);
     let (mut failures, mut sizes) = (0, (0, 0));
-    let mut stems = HashMap::new();
+
     for input in &inputs {
-        let converted = input.clone().and_then(|input| {
-            claim(&mut stems, &input, &destination)?;
-            convert_one(&input, &destination, &options, args.quiet)
-        });
+        let converted = input
+            .clone()
+            .and_then(|input| convert_one(&input, &destination, &options, args.quiet));
         match converted {
             Ok(report) => sizes = (sizes.0 + report.input_bytes, sizes.1 + report.output_bytes),
             Err(error) => {
@@ -51,30 +47,6 @@ pub fn run(args: Args) -> Result<()> {
             "{failures} of {total} files failed"
         ))),
     }
-}
-
-/// Two inputs of one name would share an output, and with `--force` the first would be lost.
-fn claim(
-    stems: &mut HashMap<PathBuf, String>,
-    input: &Path,
-    destination: &Destination,
-) -> Result<()> {
-    let Some(stem) = destination.stem(input) else {
-        return Ok(());
-    };
-    let folder = std::path::absolute(&stem)?
-        .parent()
-        .and_then(|it| it.canonicalize().ok());
-    let stem = folder
-        .zip(stem.file_name())
-        .map_or(stem.clone(), |(folder, name)| folder.join(name));
-    if let Some(earlier) = stems.get(&stem) {
-        let cause =
-            format!("would get the same output name as {earlier}; convert it apart, with -o");
-        return Err(Error::invalid(cause).in_file(display_name(input)));
-    }
-    stems.insert(stem, display_name(input));
-    Ok(())
 }
 
 fn convert_one(

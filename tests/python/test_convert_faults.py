@@ -232,4 +232,6 @@ def test_outputs_are_not_replaced_unasked_and_inputs_never(aird, tmp_path):
             "is the input"
             in aird("convert", run.source, "-o", tmp_path / name, "-f", status=1).stderr
         )
+    index = run.path.with_name("run.aird.json")
+    assert "is the input" in aird("convert", index, "-o", run.path, "-f", status=1).stderr
     assert run.source.read_text() == GOOD

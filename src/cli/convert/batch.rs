@@ -1,13 +1,14 @@
 //! Many inputs, and where their outputs go.
 
 use std::{
+    collections::HashMap,
     fs,
     path::{Path, PathBuf, is_separator},
 };
 
 use aird_format::{Error, Result};
 
-use crate::convert::{Content, Destination, Options, Target};
+use crate::convert::{Content, Destination, Options, Target, display_name};
 
 pub fn destination(output: Option<&Path>, is_batch: bool) -> Result<Destination> {
     let Some(path) = output else {
@@ -33,6 +34,26 @@ pub fn expand(inputs: &[PathBuf], options: &Options) -> Vec<Result<PathBuf>> {
         Some(Err(error)) => vec![Err(error.in_file(input.display()))],
     };
     inputs.iter().flat_map(expand).collect()
+}
+
+/// Inputs of one name would replace each other or each other's output, so none is converted.
+pub fn refuse_namesakes(inputs: &mut [Result<PathBuf>], destination: &Destination) {
+    let stem = |input: &Result<PathBuf>| {
+        let stem = std::path::absolute(destination.stem(input.as_ref().ok()?)?).ok()?;
+        Some(stem.parent()?.canonicalize().ok()?.join(stem.file_name()?))
+    };
+    let stems: Vec<_> = inputs.iter().map(stem).collect();
+    let mut counts = HashMap::<_, usize>::new();
+    for stem in stems.iter().flatten() {
+        *counts.entry(stem).or_default() += 1;
+    }
+    for (input, stem) in inputs.iter_mut().zip(&stems) {
+        if let (Ok(path), Some(2..)) = (&*input, stem.as_ref().map(|stem| counts[stem])) {
+            let cause =
+                "would get the same output name as another input; convert it apart, with -o";
+            *input = Err(Error::invalid(cause).in_file(display_name(path)));
+        }
+    }
 }
 
 /// A folder often holds runs in both forms; only those on one side of the conversion are taken.
