@@ -79,10 +79,7 @@ impl<'a> Table<'a> {
             let Some(last) = self.records.cells().rposition(|cell| !cell.is_empty()) else {
                 continue;
             };
-            let first = self.records.cell(0);
-            let is_comment = first.starts_with("# ") || first == "#";
-            let is_comment = last == 0 && first.starts_with('#') || is_comment && last + 1 != width;
-            if is_comment || self.records.cells().eq(header) {
+            if self.is_comment() || self.records.cells().eq(header) {
                 continue;
             }
             if last >= width {
@@ -94,9 +91,14 @@ impl<'a> Table<'a> {
         Err(self.at_row(Error::limit("over a million rows in a row are blank")))
     }
 
-    /// Whether the table has the column.
-    pub fn has(&self, column: usize) -> bool {
-        self.layout.positions[column].is_some()
+    /// Words after a `#`. A spreadsheet's `#DIV/0!` is not one, nor is a row named `#1 hit`.
+    fn is_comment(&self) -> bool {
+        let is_prose =
+            |text: &str| text.is_empty() || text.contains(|c: char| c == ' ' || c.is_lowercase());
+        let has_number = |column| matches!(self.number(column), Ok(Some(_)));
+        self.records.cell(0).strip_prefix('#').is_some_and(is_prose)
+            && !(0..self.columns.len())
+                .any(|column| self.columns[column].required && has_number(column))
     }
 
     /// The column's name in this table.

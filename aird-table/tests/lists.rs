@@ -105,6 +105,7 @@ fn faults_name_their_row() {
         ),
         (targets("mz,mz\n1,2\n").err(), "two columns"),
         (targets("mz\n").err(), "no rows"),
+        (targets("mz\n# a, b\n1\n#DIV/0!\n").err(), "row 4: mz"),
         (targets("").err(), "no table"),
     ] {
         let message = error.expect(expected).to_string();
