@@ -29,5 +29,5 @@ mod xml;
 pub use extraction::{Coverage, Extraction, MzWindow, Options, Trace};
 pub use library::{Assay, Library, MAX_ASSAY_TRANSITIONS, MAX_LIBRARY_BYTES, Transition};
 pub use output::{ScoreFormat, TraceFormat};
-pub use scoring::{Area, PeakGroup, ScoreOptions, Scores};
+pub use scoring::{Area, OpenMsVersion, PeakGroup, ScoreOptions, Scores};
 pub use time_map::{Fit, FitOptions, TimeMap, TimeModel};

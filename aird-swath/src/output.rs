@@ -151,7 +151,9 @@ impl Extraction<'_> {
                 while pieces.len() < ROUND_PIECES && traces.peek().is_some() {
                     let (mut piece, mut points) = (Vec::new(), 0);
                     while let Some(trace) = traces.next_if(|_| points < PIECE_POINTS) {
-                        points += trace.rt.len();
+                        // A table repeats the ids for every point.
+                        let id_bytes = trace.id().len() + trace.assay.id.len();
+                        points += trace.rt.len() * (1 + id_bytes / 128);
                         piece.push(trace);
                     }
                     pieces.push(piece);

@@ -25,15 +25,26 @@ const CHUNK_POINTS: usize = 1 << 20;
 pub struct ScoreOptions {
     /// The most peak groups of one assay; 5 by default.
     pub peak_groups: usize,
-    /// Places the noise within its histogram bin as OpenMS 3.6 does, not at the bin's centre.
-    pub interpolate_noise: bool,
+    /// Whose formulas the scores follow.
+    pub openms_version: OpenMsVersion,
+}
+
+/// The releases of OpenMS that compute some sub-scores differently.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OpenMsVersion {
+    /// Traces are compared at every lag, and noise is the centre of a histogram bin.
+    #[default]
+    V3_3,
+    /// Lags reach 10 points, and noise is interpolated within its bin.
+    V3_6,
 }
 
 impl Default for ScoreOptions {
     fn default() -> Self {
         Self {
             peak_groups: 5,
-            interpolate_noise: false,
+            openms_version: OpenMsVersion::default(),
         }
     }
 }

@@ -200,6 +200,7 @@ fn limits_are_enforced() {
     let rows = "500,600,1,0\n".repeat(MAX_ASSAY_TRANSITIONS + 1);
     for text in [
         format!("Q1,Q3,LibraryIntensity,RT\n{rows}"),
+        TRAML.replace("a&amp;b", &"x".repeat(5000)),
         format!("<TraML>{}", "<a>".repeat(100)),
         format!("<TraML a=\"{}\"/>", "x".repeat(1 << 24)),
     ] {

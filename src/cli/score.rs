@@ -1,7 +1,7 @@
 use std::{io, num::NonZeroUsize};
 
 use aird_format::Result;
-use aird_swath::{ScoreFormat, ScoreOptions};
+use aird_swath::{OpenMsVersion, ScoreFormat, ScoreOptions};
 
 use super::extract::setup::{self, Setup, tell};
 
@@ -17,18 +17,34 @@ pub struct Args {
     /// Report at most this many peak groups of each precursor
     #[arg(long, value_name = "N", default_value = "5", display_order = 10)]
     peak_groups: NonZeroUsize,
-    /// Estimate noise as OpenMS 3.6 does: within its histogram bin, not at the bin's centre
-    #[arg(long, display_order = 11)]
-    interpolate_noise: bool,
+    /// Whose formulas to follow; 3.6 changed the noise estimate and limits lags to 10 points
+    #[arg(
+        long,
+        value_name = "VERSION",
+        default_value = "3.3",
+        display_order = 11
+    )]
+    openms_version: Version,
     #[command(flatten)]
     setup: Setup,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Version {
+    #[value(name = "3.3")]
+    Earlier,
+    #[value(name = "3.6")]
+    Later,
 }
 
 pub fn run(args: Args) -> Result<()> {
     let setup = args.setup;
     let mut options = ScoreOptions::default();
     options.peak_groups = args.peak_groups.get();
-    options.interpolate_noise = args.interpolate_noise;
+    options.openms_version = match args.openms_version {
+        Version::Earlier => OpenMsVersion::V3_3,
+        Version::Later => OpenMsVersion::V3_6,
+    };
     let format = setup.output().map(ScoreFormat::of_path).transpose()?;
     setup.with_extraction(|extraction| {
         let precursors = extraction.coverage().precursors;

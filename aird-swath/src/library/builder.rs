@@ -9,6 +9,7 @@ use super::{Assay, Library, MAX_ASSAY_TRANSITIONS, MAX_LIBRARY_BYTES, Transition
 
 /// Rows of one precursor may round its m/z differently.
 const SAME_PRECURSOR_TH: f64 = 0.01;
+const MAX_ID_BYTES: usize = 4096;
 const ALLOCATION_OVERHEAD: usize = 24;
 
 /// What a row says of its precursor. Only the first row's copy is kept.
@@ -55,6 +56,7 @@ impl Builder {
         if transition.id.is_empty() {
             transition.id = self.transitions.to_string();
         }
+        check_length(&transition.id)?;
         self.check_unique(&transition.id)?;
         self.spend(size_of::<Transition>() + 2 * ALLOCATION_OVERHEAD + transition.id.len())?;
         let position = self.assay_of(row, transition.detecting)?;
@@ -136,6 +138,7 @@ impl Builder {
     }
 
     fn add_assay(&mut self, id: String, row: PrecursorRow) -> Result<usize> {
+        check_length(&id)?;
         let modified = modified_sequence(&row);
         let texts = [
             &id,
@@ -173,6 +176,15 @@ impl Builder {
         });
         Ok(self.assays.len() - 1)
     }
+}
+
+fn check_length(id: &str) -> Result<()> {
+    if id.len() > MAX_ID_BYTES {
+        return Err(Error::limit(format!(
+            "an id is over {MAX_ID_BYTES} bytes long"
+        )));
+    }
+    Ok(())
 }
 
 /// Spectronaut marks the termini with underscores.

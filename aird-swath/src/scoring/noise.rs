@@ -1,5 +1,7 @@
 //! OpenMS's estimate of noise: a median over nearby points, read from a coarse histogram.
 
+use super::OpenMsVersion;
+
 const BINS: usize = 30;
 const HALF_WINDOW_SECONDS: f64 = 500.0;
 const CEILING_IN_DEVIATIONS: f64 = 3.0;
@@ -10,11 +12,11 @@ pub(super) struct Noise<'a> {
     rt: &'a [f64],
     intensity: &'a [f64],
     bin_width: f64,
-    interpolate: bool,
+    version: OpenMsVersion,
 }
 
 impl<'a> Noise<'a> {
-    pub fn new(rt: &'a [f64], intensity: &'a [f64], interpolate: bool) -> Self {
+    pub fn new(rt: &'a [f64], intensity: &'a [f64], version: OpenMsVersion) -> Self {
         let count = intensity.len() as f64;
         let mean = intensity.iter().sum::<f64>() / count;
         let variance = intensity
@@ -27,7 +29,7 @@ impl<'a> Noise<'a> {
             rt,
             intensity,
             bin_width: (ceiling / BINS as f64).max(1.0),
-            interpolate,
+            version,
         }
     }
 
@@ -52,9 +54,9 @@ impl<'a> Noise<'a> {
             rank -= histogram[bin];
             bin += 1;
         }
-        let within_bin = match self.interpolate {
-            true => rank as f64 / histogram[bin] as f64,
-            false => 0.5,
+        let within_bin = match self.version {
+            OpenMsVersion::V3_6 => rank as f64 / histogram[bin] as f64,
+            OpenMsVersion::V3_3 => 0.5,
         };
         let noise = (bin as f64 + within_bin) * self.bin_width;
         self.intensity[point] / noise.max(1.0)

@@ -106,7 +106,7 @@ pub(super) fn peak_groups(
     let rt = fragments.rt;
     let noises: Vec<Noise> = traces
         .iter()
-        .map(|trace| Noise::new(rt, trace, options.interpolate_noise))
+        .map(|trace| Noise::new(rt, trace, options.openms_version))
         .collect();
     let (fragment_sums, isotope_sums) = (fragments.sums(), isotopes.sums());
     let score = |peak: Peak| {
@@ -149,7 +149,7 @@ pub(super) fn peak_groups(
                 norm_rt_score: library_rt
                     .zip(assay.rt)
                     .map(|(a, b)| (a - b).abs() / LIBRARY_TIME_RANGE),
-                ..Scores::of_peak(&cut, &library)
+                ..Scores::of_peak(&cut, &library, options.openms_version)
             },
             transitions: areas,
         }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::xcorr::CrossCorrelation;
+use super::{OpenMsVersion, xcorr::CrossCorrelation};
 
 const FLAT_SUM_OF_SQUARES: f64 = 1e-12;
 
@@ -62,7 +62,7 @@ impl Scores {
     }
 
     /// The scores that need only the traces, cut to the peak, and the library's intensities.
-    pub(super) fn of_peak(traces: &[&[f64]], library: &[f64]) -> Self {
+    pub(super) fn of_peak(traces: &[&[f64]], library: &[f64], version: OpenMsVersion) -> Self {
         let areas: Vec<f64> = traces
             .iter()
             .map(|trace| trace.iter().sum::<f64>().max(0.0))
@@ -71,7 +71,7 @@ impl Scores {
         let roots = |values: &[f64]| values.iter().map(|value| value.sqrt()).collect::<Vec<_>>();
         let (area_roots, library_roots) = (roots(&areas), roots(library));
         let count = traces.len() as f64;
-        let xcorr = CrossCorrelation::new(traces, &expected);
+        let xcorr = CrossCorrelation::new(traces, &expected, version);
         Self {
             xcorr_coelution: xcorr.coelution,
             xcorr_coelution_weighted: xcorr.coelution_weighted,
