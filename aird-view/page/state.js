@@ -92,8 +92,9 @@ function apply(changes, method) {
   const hash = address(changes);
   const unchanged = hash === address({});
   view = new URLSearchParams(hash.slice(1));
-  record(hash, unchanged ? "replaceState" : method);
+  // Drawing sends the requests, which should not queue behind the browser's own bookkeeping.
   draw();
+  record(hash, unchanged ? "replaceState" : method);
 }
 
 /**

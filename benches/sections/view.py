@@ -36,11 +36,14 @@ const painted = (busy) => new Promise((resolve, reject) => {
   const look = () => {
     const error = document.querySelector('[data-state="error"] .status');
     if (error) reject(new Error(error.textContent));
-    else if (!document.querySelector("[data-state]") || document.querySelector(busy)) {
-      requestAnimationFrame(look);
-    } else setTimeout(() => resolve(performance.now()));
+    if (!document.querySelector("[data-state]") || document.querySelector(busy)) return;
+    observer.disconnect();
+    requestAnimationFrame(() => setTimeout(() => resolve(performance.now())));
   };
-  requestAnimationFrame(look);
+  const observer = new MutationObserver(look);
+  observer.observe(document, { subtree: true, attributeFilter: ["data-state", "aria-busy"] });
+  // A link acts only after its click has been heard.
+  setTimeout(look);
 });
 const WAITING = '[data-state="loading"], [aria-busy="true"]';
 const since = (start) => Promise.all(
