@@ -61,7 +61,7 @@ pub(crate) fn fragments(inputs: &Inputs, query: FragmentQuery) -> Result<Vec<u8>
     plain.precursor_mz = Some(assay.precursor_mz);
     let chosen = inputs.run(query.file)?;
     let on_show = chosen.block(query.block)?.channel();
-    let mut narrow = plain.clone();
+    let mut narrow = plain;
     narrow.mobility = assay.mobility;
     narrow.faims_voltage = on_show.faims_voltage;
     narrow.polarity = match assay.charge {
