@@ -13,7 +13,7 @@ mod symbols;
 pub use column::{Anchor, Column, Context, LEVELS};
 pub use decode::Tile;
 pub use encode::{Keys, TileKeys};
-pub use grid::{Curve, Grid, Spacing};
+pub use grid::{CURVE_TERMS, Curve, FIRST_SCALE, Grid, Spacing};
 pub use mapping::{MAX_TABLE, Mapping};
 pub use recipe::{Decoding, Order, Recipe, SourceOrder, Stream};
 pub use shape::{Role, SHAPE_TABLES, Shape};

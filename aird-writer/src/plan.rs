@@ -5,19 +5,19 @@
 mod columns;
 mod grid;
 mod mappings;
+mod scales;
+mod search;
 
 use aird_format::{
     Precision, Spectrum,
-    tile::{
-        Anchor, Column, Curve, Grid, Keys, Order, Role, SHAPE_TABLES, Shape, Spacing, Stream,
-        TileKeys,
-    },
+    tile::{Curve, FIRST_SCALE, Grid, Keys, Order, Spacing, Stream, TileKeys},
 };
 
 pub use self::grid::Fits;
 use self::{
-    columns::{Effort, Judge, Trial},
+    columns::{Effort, Judge},
     mappings::Candidate,
+    search::Search,
 };
 use crate::{
     quantizer::{Bound, Quantizer},
@@ -26,8 +26,6 @@ use crate::{
 };
 
 const SAMPLE_POINTS: usize = 12_000;
-/// How far apart, as a fraction of their m/z, neighbours on one trace may be.
-const REACHES: [f64; 8] = [1e-6, 2.5e-6, 6e-6, 15e-6, 40e-6, 100e-6, 300e-6, 1000e-6];
 
 /// How the points of a tile are arranged.
 #[derive(Clone, Copy, PartialEq)]
@@ -65,16 +63,27 @@ fn keys(
     curves: &[Curve],
 ) -> Keys {
     let values = &points.streams[stream];
-    if stream == 1 && zeros_apart {
-        return quantizer.keys(
-            &values
-                .iter()
-                .copied()
-                .filter(|value| value.to_bits() != 0)
-                .collect::<Vec<_>>(),
+    let coded = |value: &f64| !(stream == 1 && zeros_apart && value.to_bits() == 0);
+    let mut scales = Vec::new();
+    if quantizer.is_per_layer() {
+        let tags = points
+            .tags
+            .iter()
+            .zip(values)
+            .filter(|(_, value)| coded(value));
+        scales.extend(
+            tags.map(|(&tag, _)| {
+                curves[points.first_layer + usize::from(tag)][FIRST_SCALE + stream]
+            }),
         );
     }
-    let mut keys = quantizer.keys(values);
+    if stream == 1 && zeros_apart {
+        return quantizer.keys(
+            &values.iter().copied().filter(coded).collect::<Vec<_>>(),
+            &scales,
+        );
+    }
+    let mut keys = quantizer.keys(values, &scales);
     if let (0, Arrangement::Grid(spacing)) = (stream, arrangement) {
         for ((key, &tag), &step) in keys.keys.iter_mut().zip(&points.tags).zip(&points.steps) {
             let expected = spacing.mz(&curves[points.first_layer + usize::from(tag)], step);
@@ -112,12 +121,15 @@ impl Plan {
         let spacing = grid::spacing(&spectra);
         let mut fits: Vec<Fits> = stacks
             .iter()
-            .map(|stack| {
-                spacing
-                    .map(|spacing| Fits::new(stack, spacing))
-                    .unwrap_or_default()
-            })
+            .map(|stack| Fits::new(stack, spacing))
             .collect();
+        for (stream, candidates) in candidates.iter().enumerate() {
+            for candidate in candidates {
+                fits.iter_mut().zip(stacks).for_each(|(fits, stack)| {
+                    fits.find_scales(stack, stream, &candidate.quantizer.mapping)
+                });
+            }
+        }
         let sample = sample(stacks, &fits, points);
         let sampled: usize = sample.iter().map(|(points, _)| points.tags.len()).sum();
         let mut search = Search {
@@ -146,9 +158,9 @@ impl Plan {
         let (_, plan) = thorough
             .min_by(|a, b| a.0.total_cmp(&b.0))
             .expect("the best is a contender");
-        if plan.grid.is_none() {
-            fits.fill_with(Fits::default);
-        }
+        let scales = [0, 1].map(|stream| plan.quantizers[stream].is_per_layer());
+        fits.iter_mut()
+            .for_each(|fits| fits.keep(plan.grid.is_some(), scales));
         (plan, fits)
     }
 
@@ -210,231 +222,4 @@ fn sample<'a>(stacks: &[Stack], fits: &'a [Fits], points: usize) -> Sample<'a> {
         sample.push((points, &fits.curves[..]));
     }
     sample
-}
-
-struct Search {
-    judge: Judge,
-    candidates: Vec<Vec<Candidate>>,
-    zeros_apart: bool,
-    /// The sample's share of what the grids' curves take.
-    curve_bits: f32,
-    sampled: usize,
-}
-
-impl Search {
-    fn best_reach(&mut self, sample: &Sample) -> Arrangement {
-        let orders: Vec<_> = sample
-            .iter()
-            .map(|(points, _)| points.ascending())
-            .collect();
-        let mut cost = |index: usize| {
-            let reach = REACHES[index];
-            let traced: Sample = sample
-                .iter()
-                .zip(&orders)
-                .map(|((points, curves), order)| (points.by_trace(order, reach), *curves))
-                .collect();
-            self.plan_arranged(&traced, Arrangement::Traces { reach }, Effort::Glance)
-                .0
-        };
-        // The cost has one valley, so walk downhill from a typical reach.
-        let (mut best, mut least) = (3, cost(3));
-        for step in [1, -1] {
-            while let Some(next) =
-                usize::checked_add_signed(best, step).filter(|&next| next < REACHES.len())
-            {
-                let bits = cost(next);
-                if bits >= least {
-                    break;
-                }
-                (best, least) = (next, bits);
-            }
-            if best != 3 {
-                break;
-            }
-        }
-        Arrangement::Traces {
-            reach: REACHES[best],
-        }
-    }
-
-    fn plan(&mut self, sample: &Sample, arrangement: Arrangement, effort: Effort) -> (f32, Plan) {
-        let Arrangement::Traces { reach } = arrangement else {
-            return self.plan_arranged(sample, arrangement, effort);
-        };
-        let traced = sample
-            .iter()
-            .map(|(points, curves)| (points.by_trace(&points.ascending(), reach), *curves))
-            .collect();
-        self.plan_arranged(&traced, arrangement, effort)
-    }
-
-    /// The best plan for one arrangement, and the bits that the sample takes under it.
-    fn plan_arranged(
-        &mut self,
-        sample: &Sample,
-        arrangement: Arrangement,
-        effort: Effort,
-    ) -> (f32, Plan) {
-        let mut shapes: Vec<Shape> = sample
-            .iter()
-            .map(|(points, _)| points.shape(self.zeros_apart))
-            .collect();
-        let mut bits = self
-            .judge
-            .bits(SHAPE_TABLES, |sink| {
-                for (shape, (points, _)) in shapes.iter().zip(sample) {
-                    shape.emit_tags(sink, arrangement.order(), points.height);
-                    shape.emit_zeros(sink);
-                }
-            })
-            .iter()
-            .sum::<f32>();
-        let mut grid = None;
-        if let Arrangement::Grid(spacing) = arrangement {
-            let guides: Vec<Vec<i64>> = shapes.iter().map(zero_guide).collect();
-            let trials: Vec<_> = (sample.iter().zip(&shapes).zip(&guides))
-                .map(|(((points, _), shape), guide)| Trial {
-                    keys: &points.steps,
-                    roles: &shape.roles,
-                    guide,
-                })
-                .collect();
-            let (cost, steps) = self.judge.fit(&trials, Order::BySpectrum, effort);
-            bits += cost + self.curve_bits;
-            grid = Some(Grid { spacing, steps });
-            shapes
-                .iter_mut()
-                .zip(sample)
-                .for_each(|(shape, (points, _))| shape.break_at_gaps(&points.steps));
-        }
-        let unguided: Vec<_> = shapes
-            .iter()
-            .map(|shape| (shape.intensity_view(&[]).0, Vec::new()))
-            .collect();
-        let intensity = self.fit_stream(sample, 1, &unguided, arrangement, effort);
-        let guided: Vec<_> = shapes
-            .iter()
-            .zip(&intensity.keys)
-            .map(|(shape, keys)| (shape.roles.clone(), shape.intensity_view(&keys.keys).1))
-            .collect();
-        let mut fitted = vec![
-            self.fit_stream(sample, 0, &guided, arrangement, effort),
-            intensity,
-        ];
-        for stream in 2..self.candidates.len() {
-            fitted.push(self.fit_stream(sample, stream, &guided, arrangement, effort));
-        }
-        let (mut quantizers, mut streams) = (Vec::new(), Vec::new());
-        for (
-            Fitted {
-                bits: cost,
-                candidate,
-                column,
-                ..
-            },
-            candidates,
-        ) in fitted.into_iter().zip(&self.candidates)
-        {
-            bits += cost;
-            if effort == Effort::Thorough {
-                let quantizer = candidates[candidate].quantizer.clone();
-                streams.push(Stream {
-                    mapping: quantizer.mapping.clone(),
-                    origin: quantizer.origin,
-                    column,
-                });
-                quantizers.push(quantizer);
-            }
-        }
-        (
-            bits,
-            Plan {
-                arrangement,
-                zeros_apart: self.zeros_apart,
-                quantizers,
-                streams,
-                grid,
-            },
-        )
-    }
-
-    /// The best mapping and column for one stream, given each tile's roles and guide.
-    fn fit_stream(
-        &mut self,
-        sample: &Sample,
-        stream: usize,
-        views: &[(Vec<Role>, Vec<i64>)],
-        arrangement: Arrangement,
-        effort: Effort,
-    ) -> Fitted {
-        let on_grid = stream == 0 && matches!(arrangement, Arrangement::Grid(_));
-        let usable = self.candidates[stream]
-            .iter()
-            .enumerate()
-            .filter(|(_, candidate)| !(on_grid && candidate.quantizer.is_table()));
-        let mut best = Fitted {
-            bits: f32::INFINITY,
-            candidate: 0,
-            column: Column::plain([Anchor::Zero; 3]),
-            keys: Vec::new(),
-        };
-        for (index, candidate) in usable.take(if effort == Effort::Glance {
-            1
-        } else {
-            usize::MAX
-        }) {
-            let keys: Vec<Keys> = sample
-                .iter()
-                .map(|(points, curves)| {
-                    keys(
-                        points,
-                        stream,
-                        &candidate.quantizer,
-                        self.zeros_apart,
-                        arrangement,
-                        curves,
-                    )
-                })
-                .collect();
-            let trials: Vec<_> = keys
-                .iter()
-                .zip(views)
-                .map(|(keys, (roles, guide))| Trial {
-                    keys: &keys.keys,
-                    roles,
-                    guide,
-                })
-                .collect();
-            let (cost, column) = self.judge.fit(&trials, arrangement.order(), effort);
-            let patches = keys
-                .iter()
-                .flat_map(|keys| &keys.patches)
-                .map(|(_, patch)| 72 - patch.unsigned_abs().leading_zeros());
-            let bits =
-                cost + patches.sum::<u32>() as f32 + candidate.bits_per_point * self.sampled as f32;
-            if bits < best.bits {
-                best = Fitted {
-                    bits,
-                    candidate: index,
-                    column,
-                    keys,
-                };
-            }
-        }
-        best
-    }
-}
-
-struct Fitted {
-    bits: f32,
-    candidate: usize,
-    column: Column,
-    keys: Vec<Keys>,
-}
-
-fn zero_guide(shape: &Shape) -> Vec<i64> {
-    let mut guide = Vec::new();
-    shape.zero_guide(&mut guide);
-    guide
 }

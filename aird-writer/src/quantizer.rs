@@ -98,24 +98,36 @@ impl Quantizer {
         }
     }
 
-    pub fn is_table(&self) -> bool {
-        !self.entries.is_empty()
+    /// Whether the key of any value can be worked out, as a grid needs.
+    pub fn is_computed(&self) -> bool {
+        matches!(self.mapping, Mapping::Bits { .. } | Mapping::Fixed { .. })
     }
 
-    pub fn keys(&self, values: &[f64]) -> Keys {
+    pub fn is_per_layer(&self) -> bool {
+        matches!(self.mapping, Mapping::PerLayer { .. })
+    }
+
+    /// `scales` has one for each value if the mapping is per layer.
+    pub fn keys(&self, values: &[f64], scales: &[f64]) -> Keys {
         aird_format::simd::widest(
             #[inline(always)]
-            || self.checked_keys(values),
+            || self.checked_keys(values, scales),
         )
     }
 
     #[inline(always)]
-    fn checked_keys(&self, values: &[f64]) -> Keys {
+    fn checked_keys(&self, values: &[f64], scales: &[f64]) -> Keys {
         let keys: Vec<i64> = match self.mapping {
             // Spelled out so that each loop is compiled for its own mapping.
             Mapping::Bits { shift } => self.computed(values, &Mapping::Bits { shift }),
             Mapping::Fixed { scale, single } => {
                 self.computed(values, &Mapping::Fixed { scale, single })
+            }
+            Mapping::PerLayer { logarithmic } => {
+                let key = |(&value, scale): (&f64, &f64)| {
+                    (if logarithmic { value.ln_1p() } else { value } * scale).round() as i64
+                };
+                values.iter().zip(scales).map(key).collect()
             }
             _ => {
                 let place = |value: f64| {
@@ -133,7 +145,7 @@ impl Quantizer {
             }
         };
         let mut stored = Vec::new();
-        self.mapping.values(self.origin, &keys, &mut stored);
+        self.mapping.values(self.origin, &keys, scales, &mut stored);
         let pairs = || values.iter().copied().zip(stored.iter().copied());
         let mut patches = Vec::new();
         let identical = pairs().fold(true, |all, (source, stored)| {

@@ -7,7 +7,7 @@ use crate::{
         bytes::{Cursor, Put},
         integers,
     },
-    tile::{Curve, MAX_STACK_VALUES},
+    tile::{CURVE_TERMS, Curve, MAX_STACK_VALUES},
 };
 
 /// The most spectra in a stack: a tag has eight bits.
@@ -25,7 +25,7 @@ pub struct Directory {
     pub edges: Vec<f32>,
     /// The offset of each tile and of the end of the last; an empty tile has no bytes.
     pub offsets: Vec<u64>,
-    /// Each layer's grid; empty where the recipe has none.
+    /// Each layer's constants; empty where the recipe needs none.
     pub curves: Vec<Curve>,
 }
 
@@ -79,7 +79,7 @@ impl Directory {
                 .map(|tile| (tile[1] - tile[0]) as usize),
             codec,
         );
-        let terms = (0..4)
+        let terms = (0..CURVE_TERMS)
             .rev()
             .find(|&term| self.curves.iter().any(|curve| curve[term] != 0.0))
             .map_or(0, |term| term + 1);
@@ -136,8 +136,8 @@ impl Directory {
         for length in lengths {
             offsets.push(offsets[offsets.len() - 1] + length as u64);
         }
-        let terms = input.count(4, "a grid's term count")?;
-        let mut curves = vec![[0.0; 4]; if terms > 0 { layers } else { 0 }];
+        let terms = input.count(CURVE_TERMS, "a grid's term count")?;
+        let mut curves = vec![Curve::default(); if terms > 0 { layers } else { 0 }];
         for term in 0..terms {
             for (curve, bits) in curves.iter_mut().zip(integers::read(input, layers)?) {
                 curve[term] = f64::from_bits(bits as u64);

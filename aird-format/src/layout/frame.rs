@@ -59,7 +59,7 @@ fn payload(part: &[u8]) -> Result<&[u8]> {
         .ok_or_else(|| Error::corrupt("it is too short to hold a checksum"))?;
     let (stated, found) = (u32::from_le_bytes(*stated), crc32fast::hash(payload));
     // A fuzzer could not otherwise get any change past this point.
-if stated != found && !cfg!(fuzzing) {
+    if stated != found && !cfg!(fuzzing) {
         return Err(Error::corrupt(format!(
             "the checksum is {found:08x}, not {stated:08x}: the file is damaged"
         )));

@@ -1,5 +1,6 @@
 use super::{
-    Curve, Decoding, MAX_STACK_VALUES, MAX_VALUES_PER_BYTE, Recipe, Role, Shape, Stream,
+    Curve, Decoding, FIRST_SCALE, MAX_STACK_VALUES, MAX_VALUES_PER_BYTE, Mapping, Recipe, Role,
+    Shape, Stream,
     encode::merge_guide,
     shape::COUNT_TABLE,
     symbols::{Source, Unpacked},
@@ -111,7 +112,7 @@ impl Tile {
             self.shape.break_at_gaps(&self.steps);
         }
         self.bits[1] = source.position() - self.bits[0];
-        self.decode_intensity(source, recipe)?;
+        self.decode_intensity(source, band)?;
         self.bits[2] = source.position() - self.bits.iter().sum::<usize>();
         let guide = if recipe.zeros_apart {
             &self.guide
@@ -135,11 +136,15 @@ impl Tile {
                 for ((key, &tag), &step) in
                     self.keys.iter_mut().zip(&self.shape.tags).zip(&self.steps)
                 {
-                    let curve = band.curves.get(usize::from(tag)).unwrap_or(&[0.0; 4]);
+                    let curve = band
+                        .curves
+                        .get(usize::from(tag))
+                        .unwrap_or(&[0.0; super::CURVE_TERMS]);
                     *key = key.wrapping_add(stream.mapping.key(grid.spacing.mz(curve, step)));
                 }
             }
-            patched_values(source, stream, &self.keys, &mut self.values[index])?;
+            let scales = band.scales(index, self.shape.tags.iter());
+            patched_values(source, stream, &self.keys, &scales, &mut self.values[index])?;
             self.bits[if index == 0 { 1 } else { 3 }] +=
                 source.position() - self.bits.iter().sum::<usize>();
         }
@@ -147,7 +152,8 @@ impl Tile {
     }
 
     #[inline(always)]
-    fn decode_intensity<S: Source>(&mut self, source: &mut S, recipe: &Recipe) -> Result<()> {
+    fn decode_intensity<S: Source>(&mut self, source: &mut S, band: &Band) -> Result<()> {
+        let recipe = band.recipe;
         let stream = &recipe.streams[1];
         let (roles, values) = if recipe.zeros_apart {
             self.shape
@@ -163,7 +169,14 @@ impl Tile {
             &mut self.choices,
             &mut self.intensity_keys,
         );
-        patched_values(source, stream, &self.intensity_keys, values)?;
+        let coded = self
+            .shape
+            .tags
+            .iter()
+            .enumerate()
+            .filter(|&(point, _)| !recipe.zeros_apart || self.guide[point] == 0);
+        let scales = band.scales(1, coded.map(|(_, tag)| tag));
+        patched_values(source, stream, &self.intensity_keys, &scales, values)?;
         if recipe.zeros_apart {
             let mut nonzero = self.nonzero_values.iter().copied();
             let value = |&guide: &i64| {
@@ -188,14 +201,34 @@ struct Band<'a> {
     most_points: usize,
 }
 
+impl Band<'_> {
+    /// The scale for each tag, if the stream's mapping needs one.
+    fn scales<'a>(&self, stream: usize, tags: impl Iterator<Item = &'a u8>) -> Vec<f64> {
+        if !matches!(
+            self.recipe.streams[stream].mapping,
+            Mapping::PerLayer { .. }
+        ) {
+            return Vec::new();
+        }
+        let scale = |&tag: &u8| {
+            self.curves
+                .get(usize::from(tag))?
+                .get(FIRST_SCALE + stream)
+                .copied()
+        };
+        tags.map(|tag| scale(tag).unwrap_or(0.0)).collect()
+    }
+}
+
 #[inline(always)]
 fn patched_values<S: Source>(
     source: &mut S,
     stream: &Stream,
     keys: &[i64],
+    scales: &[f64],
     values: &mut Vec<f64>,
 ) -> Result<()> {
-    stream.mapping.values(stream.origin, keys, values);
+    stream.mapping.values(stream.origin, keys, scales, values);
     let mut place = 0;
     for _ in 0..bounded(source.next(COUNT_TABLE), keys.len(), "a patch count")? {
         place += bounded(

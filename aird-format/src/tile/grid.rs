@@ -44,8 +44,11 @@ impl Spacing {
     }
 }
 
-/// One spectrum's polynomial from step number to position, lowest power first.
-pub type Curve = [f64; 4];
+/// One spectrum's constants: its polynomial from step number to position, lowest power first,
+/// and from [`FIRST_SCALE`] on its scales of m/z and of intensity.
+pub type Curve = [f64; CURVE_TERMS];
+pub const CURVE_TERMS: usize = 6;
+pub const FIRST_SCALE: usize = 4;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Grid {

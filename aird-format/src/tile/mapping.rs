@@ -24,6 +24,8 @@ pub enum Mapping {
         ratio: f64,
         values: Vec<f64>,
     },
+    /// MS-Numpress's integers: the value, or the logarithm of one more, times its spectrum's scale.
+    PerLayer { logarithmic: bool },
 }
 
 impl Mapping {
@@ -47,13 +49,14 @@ impl Mapping {
                 (value.to_bits() as i64).wrapping_add((1 << shift) >> 1) >> shift
             }
             Self::Fixed { scale, .. } => (value * scale + 0.5f64.copysign(value)) as i64,
-            Self::Listed(_) | Self::Geometric { .. } => 0,
+            Self::Listed(_) | Self::Geometric { .. } | Self::PerLayer { .. } => 0,
         }
     }
 
-    /// Replaces `out` with the value of `origin` plus each key.
+    /// Replaces `out` with the value of `origin` plus each key. Only [`Mapping::PerLayer`] needs
+    /// `scales`, one for each key.
     #[inline(always)]
-    pub fn values(&self, origin: i64, keys: &[i64], out: &mut Vec<f64>) {
+    pub fn values(&self, origin: i64, keys: &[i64], scales: &[f64], out: &mut Vec<f64>) {
         let keys = keys.iter().map(|key| key.wrapping_add(origin));
         out.clear();
         match *self {
@@ -72,6 +75,16 @@ impl Mapping {
                 scale,
                 single: true,
             } => out.extend(keys.map(|key| f64::from((key as f64 / scale) as f32))),
+            Self::PerLayer { logarithmic } => out.extend(keys.zip(scales).map(|(key, scale)| {
+                let quotient = Some(key as f64 / scale)
+                    .filter(|quotient| !quotient.is_nan())
+                    .unwrap_or(0.0);
+                if logarithmic {
+                    exp(quotient) - 1.0
+                } else {
+                    quotient
+                }
+            })),
             Self::Listed(ref values) | Self::Geometric { ref values, .. } => {
                 out.extend(keys.map(|key| values.get(key as usize).copied().unwrap_or(0.0)));
             }
@@ -85,6 +98,7 @@ impl Mapping {
                 out.push(1 + u8::from(*single));
                 out.put_f64(*scale);
             }
+            Self::PerLayer { logarithmic } => out.push(5 + u8::from(*logarithmic)),
             Self::Listed(values) => {
                 out.push(3);
                 out.put_count(values.len());
@@ -127,9 +141,25 @@ impl Mapping {
                 let count = entries()?;
                 Self::geometric(positive(input)?, positive(input)?, count)
             }
+            5 | 6 => Self::PerLayer {
+                logarithmic: kind == 6,
+            },
             _ => return Err(unknown("value mapping", kind)),
         })
     }
+}
+
+/// The exponential, nearly always to the last bit, in arithmetic that is the same everywhere.
+fn exp(power: f64) -> f64 {
+    const LN_2_HIGH: f64 = 0.693_359_375;
+    const LN_2_LOW: f64 = -2.121_944_400_546_905_8e-4;
+    let power = power.clamp(0.0, 700.0);
+    let octaves = (power * std::f64::consts::LOG2_E + 0.5) as u64;
+    let rest = (power - octaves as f64 * LN_2_HIGH) - octaves as f64 * LN_2_LOW;
+    let series = (1..=14)
+        .rev()
+        .fold(1.0, |tail, term| 1.0 + rest / f64::from(term) * tail);
+    series * f64::from_bits((1023 + octaves) << 52)
 }
 
 fn positive(input: &mut Cursor) -> Result<f64> {

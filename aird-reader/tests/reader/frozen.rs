@@ -18,7 +18,7 @@ use serde_json::{Value, json};
 use crate::samples::{self, Kind, options, spectra};
 
 /// The number of files of each version, so that none can go missing unnoticed.
-const FILES: [usize; VERSION as usize] = [20];
+const FILES: [usize; VERSION as usize] = [21];
 
 fn folder(version: u32) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../spec/version-{version}"))
@@ -165,6 +165,10 @@ fn freeze() {
                 on_grid(|step| (10.0 + step * 3e-3).powi(2)),
                 Options::default(),
             ),
+        ),
+        (
+            "numpress",
+            write(spectra(Kind::Numpress, 4, 150, 1), lossless),
         ),
         ("tables", write(spectra(Kind::Repeats, 6, 200, 1), lossless)),
         ("decimals", write(singles, lossless)),

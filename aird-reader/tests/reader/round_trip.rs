@@ -134,6 +134,7 @@ fn the_encoder_finds_the_structure_that_is_there() {
     assert!(bits_per_point(Kind::Repeats, Precision::LOSSLESS) < 6.0);
     assert!(bits_per_point(Kind::Copies, Precision::LOSSLESS) < 1.0);
     assert!(bits_per_point(Kind::Decimals, Precision::LOSSLESS) < 42.0);
+    assert!(bits_per_point(Kind::Numpress, Precision::LOSSLESS) < 44.0);
     assert!(bits_per_point(Kind::Traces, Precision::default()) < 40.0);
     assert!(
         bits_per_point(Kind::Mobility, Precision::LOSSLESS)

@@ -24,9 +24,11 @@ pub enum Kind {
     Wild,
     /// One spectrum again and again.
     Copies,
+    /// Values as MS-Numpress leaves them, with scales that differ between spectra.
+    Numpress,
 }
 
-pub const KINDS: [Kind; 9] = [
+pub const KINDS: [Kind; 10] = [
     Kind::Traces,
     Kind::Noise,
     Kind::TofProfile,
@@ -36,6 +38,7 @@ pub const KINDS: [Kind; 9] = [
     Kind::Mobility,
     Kind::Wild,
     Kind::Copies,
+    Kind::Numpress,
 ];
 
 const ODDITIES: [f64; 10] = [
@@ -99,7 +102,7 @@ fn point(kind: Kind, rng: &mut Rng, rank: usize, step: &mut f64) -> (f64, f64) {
             rng.u64(1_000_000_000..9_000_000_000) as f64 / 1e7,
             f64::from(rng.u32(..90_000)) / 10.0,
         ),
-        Kind::Mobility => (100.0 + rng.f64() * 1500.0, loud.round()),
+        Kind::Mobility | Kind::Numpress => (100.0 + rng.f64() * 1500.0, loud.round()),
         Kind::Wild => (wild(rng), wild(rng)),
         Kind::Copies => (
             100.0 + Rng::with_seed(rank as u64 % 16).f64() + (rank / 16) as f64,
@@ -124,6 +127,35 @@ pub fn spectra(kind: Kind, count: usize, points: usize, seed: u64) -> Vec<Spectr
         let mut spectrum = Spectrum::new(meta(index), mz, intensity);
         if kind != Kind::Wild {
             spectrum.sort_by_mz();
+        }
+        if kind == Kind::Numpress && length > 2 {
+            let bends = spectrum
+                .mz
+                .windows(3)
+                .map(|three| ((three[2] - 2.0 * three[1] + three[0]).abs() + 1.0).ceil());
+            let scale = (f64::from(i32::MAX) / bends.fold(spectrum.mz[1], f64::max)).floor();
+            spectrum
+                .mz
+                .iter_mut()
+                .for_each(|mz| *mz = (*mz * scale).round() / scale);
+
+            spectrum
+                .intensity
+                .iter_mut()
+                .step_by(9)
+                .skip(1)
+                .for_each(|intensity| *intensity = 0.0);
+            let scale = (65535.0
+                / spectrum
+                    .intensity
+                    .iter()
+                    .copied()
+                    .fold(2.0, f64::max)
+                    .ln_1p())
+            .floor();
+            spectrum.intensity.iter_mut().for_each(|intensity| {
+                *intensity = ((intensity.ln_1p() * scale).round() / scale).exp() - 1.0
+            });
         }
         if matches!(kind, Kind::Mobility | Kind::Wild) {
             let mobility: Vec<f64> = (0..length)

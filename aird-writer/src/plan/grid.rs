@@ -2,39 +2,73 @@
 
 use aird_format::{
     Spectrum,
-    tile::{Curve, Spacing},
+    tile::{Curve, FIRST_SCALE, Mapping, Spacing},
 };
 use rayon::prelude::*;
 
-use crate::stack::Stack;
+use super::scales;
+use crate::stack::{self, Stack};
+
+type Polynomial = [f64; FIRST_SCALE];
 
 const LEAST_POINTS: usize = 24;
 const PROBED_SPECTRA: usize = 8;
 const MOST_STEPS: f64 = 1e12;
 
-/// The grid of each layer of a stack; empty where none is used.
-#[derive(Default)]
+/// The constants of each layer of a stack, and its points' step numbers if it has a grid.
 pub struct Fits {
     pub curves: Vec<Curve>,
-    /// Each point's step number, layer by layer.
     pub steps: Vec<Vec<i64>>,
 }
 
 impl Fits {
-    pub fn new(stack: &Stack, spacing: Spacing) -> Self {
-        let (curves, steps) = stack
-            .layers
-            .par_iter()
-            .map(|layer| fit(&layer.mz, spacing))
-            .unzip();
-        Self { curves, steps }
+    pub fn new(stack: &Stack, spacing: Option<Spacing>) -> Self {
+        let mut fits = Self {
+            curves: vec![Curve::default(); stack.layers.len()],
+            steps: Vec::new(),
+        };
+        if let Some(spacing) = spacing {
+            let fit = |(layer, curve): (&Spectrum, &mut Curve)| {
+                let (polynomial, steps) = fit(&layer.mz, spacing);
+                curve[..FIRST_SCALE].copy_from_slice(&polynomial);
+                steps
+            };
+            fits.steps = stack
+                .layers
+                .par_iter()
+                .zip(&mut fits.curves)
+                .map(fit)
+                .collect();
+        }
+        fits
+    }
+
+    /// Gives every layer a scale for `stream`, if `mapping` needs them.
+    pub fn find_scales(&mut self, stack: &Stack, stream: usize, mapping: &Mapping) {
+        if let Mapping::PerLayer { logarithmic } = *mapping {
+            for (curve, layer) in self.curves.iter_mut().zip(&stack.layers) {
+                curve[FIRST_SCALE + stream] =
+                    scales::scale(stack::stream(layer, stream), logarithmic).unwrap_or(1.0);
+            }
+        }
+    }
+
+    /// Forgets the terms that a plan does not use, so that they are not stored.
+    pub fn keep(&mut self, grid: bool, scales: [bool; 2]) {
+        let used = [grid, grid, grid, grid, scales[0], scales[1]];
+        self.curves
+            .iter_mut()
+            .flat_map(|curve| curve.iter_mut().zip(used))
+            .filter(|(_, used)| !used)
+            .for_each(|(term, _)| *term = 0.0);
+        self.steps.retain(|_| grid);
     }
 
     /// About what storing the curves takes.
     pub fn bits(&self) -> f32 {
         self.curves
             .iter()
-            .flatten()
+            .flat_map(|curve| &curve[..FIRST_SCALE])
             .filter(|&&term| term != 0.0)
             .count() as f32
             * 44.0
@@ -105,7 +139,7 @@ fn shortest_common(gaps: &[f64]) -> f64 {
     sum / count
 }
 
-fn fit(mz: &[f64], spacing: Spacing) -> (Curve, Vec<i64>) {
+fn fit(mz: &[f64], spacing: Spacing) -> (Polynomial, Vec<i64>) {
     let positions = positions(mz, spacing);
     let gaps = gaps(&positions);
     // Each estimate of the step is good enough to count across longer gaps, which refine it.
@@ -128,7 +162,7 @@ fn fit(mz: &[f64], spacing: Spacing) -> (Curve, Vec<i64>) {
 }
 
 /// The line through the positions, or the cubic if it comes much closer.
-fn curve(positions: &[f64], steps: &[i64], mz: &[f64]) -> Curve {
+fn curve(positions: &[f64], steps: &[i64], mz: &[f64]) -> Polynomial {
     let (Some(&first), Some(&last), Some(&span)) =
         (positions.first(), positions.last(), steps.last())
     else {
@@ -169,7 +203,7 @@ fn curve(positions: &[f64], steps: &[i64], mz: &[f64]) -> Curve {
             left,
         )
     };
-    let ((line, line_left), (cubic, cubic_left)): ((Curve, f64), (Curve, f64)) =
+    let ((line, line_left), (cubic, cubic_left)): ((Polynomial, f64), (Polynomial, f64)) =
         (solved(2), solved(4));
     let best = if mz.len() >= LEAST_POINTS && cubic_left < 0.5 * line_left {
         cubic
@@ -183,7 +217,7 @@ fn curve(positions: &[f64], steps: &[i64], mz: &[f64]) -> Curve {
 }
 
 /// Solves the normal equations of a least-squares polynomial with `terms` terms.
-fn solve(moments: &[f64; 7], sums: &[f64; 4], terms: usize) -> Curve {
+fn solve(moments: &[f64; 7], sums: &[f64; 4], terms: usize) -> Polynomial {
     let mut rows: [[f64; 5]; 4] = std::array::from_fn(|row| {
         std::array::from_fn(|column| {
             if column < 4 {

@@ -12,6 +12,7 @@ use crate::{
 
 const SAMPLE_VALUES: usize = 4096;
 const MOST_DECIMALS: i32 = 10;
+const SCALE_BITS: f32 = 50.0;
 const MOST_STEPS: usize = 1 << 16;
 /// A table pays only if each of its values comes about this often.
 const LEAST_REPEATS: usize = 3;
@@ -75,7 +76,7 @@ pub fn candidates(
         .map_or(1.0, |value| value.abs());
     let spacing = |mapping: &Mapping| {
         let mut pair = Vec::new();
-        mapping.values(mapping.key(middle), &[0, 1], &mut pair);
+        mapping.values(mapping.key(middle), &[0, 1], &[], &mut pair);
         (pair[1] - pair[0]).abs()
     };
     let rounded = match bound {
@@ -115,7 +116,18 @@ pub fn candidates(
             quantizer: Quantizer::new(mapping, bound, &sample),
         }
     };
-    mappings.into_iter().map(candidate).collect()
+    let mut candidates: Vec<Candidate> = mappings.into_iter().map(candidate).collect();
+    if let Some(mapping) = (stream < 2)
+        .then(|| super::scales::mapping(spectra, stream))
+        .flatten()
+    {
+        let bits_per_point = SCALE_BITS * spectra.len() as f32 / points.max(1) as f32;
+        candidates.push(Candidate {
+            bits_per_point,
+            ..candidate((mapping, Bound::Exact))
+        });
+    }
+    candidates
 }
 
 /// The float's own bits, and the fewest decimals that give nearly every value exactly.
@@ -138,7 +150,7 @@ fn exact_mappings(sample: &[f64]) -> Vec<Mapping> {
         .collect();
     let fits = |mapping: &Mapping| {
         Quantizer::new(mapping.clone(), Bound::Exact, &[])
-            .keys(&probes)
+            .keys(&probes, &[])
             .patches
             .len()
             <= probes.len() / 200
