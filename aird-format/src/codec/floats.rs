@@ -127,7 +127,7 @@ impl Form {
         let sample: Vec<f64> = values
             .iter()
             .copied()
-            .step_by(values.len() / 24 | 1)
+            .step_by((values.len() / 24) | 1)
             .collect();
         let shift = values
             .iter()

@@ -51,7 +51,11 @@ struct Candidate {
 impl Candidate {
     fn new(order: u8, differenced: &[i64]) -> Self {
         let (first, rest) = differenced.split_at(usize::from(order));
-        let mut sample: Vec<i64> = rest.iter().copied().step_by(rest.len() / 32 | 1).collect();
+        let mut sample: Vec<i64> = rest
+            .iter()
+            .copied()
+            .step_by((rest.len() / 32) | 1)
+            .collect();
         sample.sort_unstable();
         let base = sample.get(sample.len() / 2).copied().unwrap_or(0);
         let mut head = Vec::new();

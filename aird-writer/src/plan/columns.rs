@@ -206,7 +206,7 @@ fn quantiles(measures: &[i64]) -> Option<[i64; LEVELS - 1]> {
     let mut sorted: Vec<i64> = measures
         .iter()
         .copied()
-        .step_by(measures.len() / 1024 | 1)
+        .step_by((measures.len() / 1024) | 1)
         .collect();
     sorted.sort_unstable();
     if sorted.first() == sorted.last() {

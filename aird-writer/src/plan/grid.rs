@@ -124,7 +124,7 @@ fn shortest_common(gaps: &[f64]) -> f64 {
     let mut sample: Vec<f64> = gaps
         .iter()
         .copied()
-        .step_by(gaps.len() / 256 | 1)
+        .step_by((gaps.len() / 256) | 1)
         .filter(|gap| gap.is_normal())
         .collect();
     if sample.is_empty() {

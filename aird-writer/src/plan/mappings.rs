@@ -146,7 +146,7 @@ fn exact_mappings(sample: &[f64]) -> Vec<Mapping> {
     let probes: Vec<f64> = sample
         .iter()
         .copied()
-        .step_by(sample.len() / 512 | 1)
+        .step_by((sample.len() / 512) | 1)
         .collect();
     let fits = |mapping: &Mapping| {
         Quantizer::new(mapping.clone(), Bound::Exact, &[])

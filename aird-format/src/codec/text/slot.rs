@@ -40,7 +40,7 @@ fn choose_hint(numbers: &[&[u8]], hints: &[&[f64]]) -> Option<usize> {
     for (number, hints) in numbers
         .iter()
         .zip(hints)
-        .step_by(numbers.len() / PROBES | 1)
+        .step_by((numbers.len() / PROBES) | 1)
     {
         characters += number.len();
         let Some((style, value)) = Style::of(number).zip(number::parse(number)) else {
