@@ -54,6 +54,7 @@ enum Header {
     Mgf(mgf::Header),
 }
 
+#[expect(clippy::large_enum_variant, reason = "nearly all are the large one")]
 enum Outcome {
     Parsed(Result<(Record, Notes)>),
     TooLarge(Piece),
