@@ -59,7 +59,6 @@ def lines(path: Path, x_title: str, x: Sequence[object], panels: Curves) -> None
             colour, marker = COLOURS[place % len(COLOURS)], MARKERS[place % len(MARKERS)]
             axes.plot([str(step) for step in x], y, label=name, color=colour, marker=marker, ms=4)
         axes.set_xlabel(x_title)
-        axes.set_ylim(bottom=0)
     handles, names = all_axes[0].get_legend_handles_labels()
     figure.legend(handles, names, loc="outside lower center", ncols=4, frameon=False)
     save(figure, path)

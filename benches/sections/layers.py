@@ -60,9 +60,7 @@ def render(results: Results, page: Page) -> None:
         "Layers",
         LAYERS,
         {
-            f"{title}, relative to one layer": {
-                name: relative(run, key) for name, run in results.items()
-            }
+            f"{title} (1 layer = 1)": {name: relative(run, key) for name, run in results.items()}
             for key, title in {"bytes": "Size", **TIMES}.items()
         },
     )

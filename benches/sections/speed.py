@@ -152,6 +152,7 @@ def render(results: Results, page: Page) -> None:
         The run is synthetic: {megabytes(results["bytes"])} of indexed zlib mzML, with
         {results["spectra"]:,} spectra and {results["points"]:,} points, from
         `aird synthesize -o run.mzML {" ".join(results["flags"])}`.
+        Its m/z values are widened 32-bit floats; [Scale](#scale) has a run that uses every bit.
         The peers are {peers}, with their default settings.
     """)
     directions = {"From mzML": results["convert"], "Back to zlib mzML": results["restore"]}
@@ -197,5 +198,6 @@ def render(results: Results, page: Page) -> None:
         Every read is on one thread and decodes both arrays, and the harness checks that all readers
         return the same intensities. An XIC spans every MS1 spectrum at ±10 ppm, each time at an m/z
         that no earlier query has decoded. `mzdata` reads the indexed mzML, and has to scan it for
-        an XIC; its lazy mode decodes only the spectra that are asked for.
+        an XIC; its lazy mode decodes only the spectra that are asked for. Ionic keeps its default
+        cache of decoded blocks, from which some of its random spectra come.
     """)
