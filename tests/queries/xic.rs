@@ -98,6 +98,18 @@ fn a_mobility_range_keeps_the_points_inside_it() {
     dia().refuses("xic run.aird --mz 500 --mobility 0.8:1", "mobility");
 }
 
+#[test]
+fn spectra_without_times_have_rows_but_no_time_range() {
+    let mut spectrum = ms1(0.0, &[(500.0, 1.0)]);
+    spectrum.meta.rt = None;
+    let folder = Folder::new(vec![spectrum], Vec::new());
+    assert_eq!(
+        folder.table("xic run.aird --mz 500"),
+        "mz rt intensity|500 NaN 1"
+    );
+    folder.refuses("xic run.aird --mz 500 --rt 0:5", "no times");
+}
+
 #[cfg(feature = "view")]
 #[test]
 fn plots_name_what_they_show() {

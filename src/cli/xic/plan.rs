@@ -1,6 +1,6 @@
 use std::{collections::HashMap, ops::Range};
 
-use aird_format::Result;
+use aird_format::{Error, Result};
 use aird_reader::{Run, Series, Target, Trace};
 use rayon::prelude::*;
 
@@ -28,6 +28,10 @@ impl Plan {
             None => self.place_of(run.select(&selector)?),
         };
         self.by_selector.insert(key, place);
+        if target.rt.is_some() && self.series[place].rt().iter().all(|rt| rt.is_nan()) {
+            let cause = "a time range was given, but those spectra have no times";
+            return Err(Error::invalid(cause).in_file(run.name()));
+        }
         self.targets.push((place, target));
         Ok(())
     }
