@@ -15,17 +15,29 @@ const WAVE_VALUES: usize = 24 << 20;
 const JOB_VALUES: usize = 32;
 
 /// The extracted traces of some jobs of one group.
-pub(crate) struct Batch<'a> {
+pub(crate) struct Batch<'a, 'v> {
     extraction: &'a Extraction<'a>,
     pub group: &'a Group,
-    /// A range of the group's jobs.
+    jobs: Range<usize>,
+    values: &'v [f64],
+}
+
+/// A range of a group's jobs, and the values that they take.
+struct Cut<'a> {
+    group: &'a Group,
     jobs: Range<usize>,
     length: usize,
-    /// Reused, and so perhaps longer than needed: fresh pages cost more than filling them.
+}
+
+/// Batches that are extracted together, with their values end to end.
+#[derive(Default)]
+struct Wave<'a> {
+    cuts: Vec<Cut<'a>>,
+    /// Reused, since fresh pages cost more than filling them.
     values: Vec<f64>,
 }
 
-impl Batch<'_> {
+impl Batch<'_, '_> {
     pub fn ends_group(&self) -> bool {
         self.jobs.end == self.group.jobs.len()
     }
@@ -44,17 +56,49 @@ impl Batch<'_> {
             Trace::new(self.extraction.assay(job), job, &self.group.rt, intensity)
         })
     }
+}
 
-    fn extract(&mut self, threads: usize) -> Result<()> {
-        if self.values.len() < self.length {
+impl<'a> Wave<'a> {
+    fn length(&self) -> usize {
+        self.cuts.iter().map(|cut| cut.length).sum()
+    }
+
+    fn extract(&mut self, extraction: &Extraction) -> Result<()> {
+        if self.values.len() < self.length() {
+            // Zeroed pages that are never touched take no memory, so there is room to grow.
             self.values = Vec::new();
-            self.values = vec![0.0; self.length + self.length / 8];
+            self.values = vec![0.0; (4 * self.length()).min(WAVE_VALUES).max(self.length())];
         }
-        let values = &mut self.values[..self.length];
-        values.fill(0.0);
-        let jobs = &self.group.jobs[self.jobs.clone()];
-        self.group
-            .extract(jobs, |job| self.extraction.target(job), threads, values)
+        let mut rest = &mut self.values[..];
+        let shares = self
+            .cuts
+            .iter()
+            .filter_map(|cut| Some((cut, rest.split_off_mut(..cut.length)?)));
+        let extract = |(cut, values): (&Cut, &mut [f64])| {
+            cut.group.extract(
+                &cut.group.jobs[cut.jobs.clone()],
+                |job| extraction.target(job),
+                values,
+            )
+        };
+        let results: Vec<_> = shares
+            .collect::<Vec<_>>()
+            .into_par_iter()
+            .map(extract)
+            .collect();
+        results.into_iter().collect()
+    }
+
+    fn batches(&self, extraction: &'a Extraction<'a>) -> impl Iterator<Item = Batch<'a, '_>> {
+        let mut rest = &self.values[..];
+        self.cuts.iter().filter_map(move |cut| {
+            Some(Batch {
+                extraction,
+                group: cut.group,
+                jobs: cut.jobs.clone(),
+                values: rest.split_off(..cut.length)?,
+            })
+        })
     }
 }
 
@@ -62,56 +106,37 @@ impl Extraction<'_> {
     /// Hands over the groups in order, each in ascending m/z, on the calling thread.
     pub(crate) fn for_each_batch<'a>(
         &'a self,
-        mut consume: impl FnMut(&Batch<'a>) -> Result<()>,
+        mut consume: impl FnMut(&Batch<'a, '_>) -> Result<()>,
     ) -> Result<()> {
-        let threads = rayon::current_num_threads();
         let mut waiting = self
             .groups
             .iter()
-            .flat_map(|group| self.batches(group))
+            .flat_map(|group| self.cuts(group))
             .peekable();
-        let mut ready: Vec<Batch> = Vec::new();
-        let mut spare: Vec<Vec<f64>> = Vec::new();
+        let (mut ready, mut next) = (Wave::default(), Wave::default());
         loop {
-            let (mut wave, mut values) = (Vec::new(), 0);
-            while wave.len() < threads
-                && let Some(mut batch) =
-                    waiting.next_if(|next| values == 0 || values + next.length <= WAVE_VALUES)
+            next.cuts.clear();
+            while next.cuts.len() < rayon::current_num_threads()
+                && let Some(cut) = waiting.next_if(|cut| {
+                    next.cuts.is_empty() || next.length() + cut.length <= WAVE_VALUES
+                })
             {
-                // A small batch must not keep a large buffer alive.
-                batch.values = spare
-                    .pop()
-                    .filter(|b| b.len() <= batch.length * 3 / 2)
-                    .unwrap_or_default();
-                values += batch.length;
-                wave.push(batch);
+                next.cuts.push(cut);
             }
-            spare.clear();
-            if wave.is_empty() && ready.is_empty() {
+            if next.cuts.is_empty() && ready.cuts.is_empty() {
                 return Ok(());
             }
-            // Spare parts let a thread that is done help with a slower batch.
-            let share = 2 * threads.div_ceil(wave.len().max(1));
-            let mut results: Vec<Result<()>> = Vec::new();
+            let mut extracted = Ok(());
             rayon::in_place_scope(|scope| {
-                scope.spawn(|_| {
-                    results = wave
-                        .par_iter_mut()
-                        .map(|batch| batch.extract(share))
-                        .collect()
-                });
-                ready.iter().try_for_each(&mut consume)
+                scope.spawn(|_| extracted = next.extract(self));
+                ready.batches(self).try_for_each(|batch| consume(&batch))
             })?;
-            results.into_iter().collect::<Result<()>>()?;
-            spare.extend(
-                mem::replace(&mut ready, wave)
-                    .into_iter()
-                    .map(|batch| batch.values),
-            );
+            extracted?;
+            mem::swap(&mut ready, &mut next);
         }
     }
 
-    fn batches<'a>(&'a self, group: &'a Group) -> impl Iterator<Item = Batch<'a>> {
+    fn cuts<'a>(&self, group: &'a Group) -> impl Iterator<Item = Cut<'a>> {
         let mut start = 0;
         std::iter::from_fn(move || {
             let (mut end, mut length) = (start, 0);
@@ -123,12 +148,10 @@ impl Extraction<'_> {
                 (end, length) = (end + 1, length + rows);
             }
             let jobs = mem::replace(&mut start, end)..end;
-            (!jobs.is_empty()).then(|| Batch {
-                extraction: self,
+            (!jobs.is_empty()).then_some(Cut {
                 group,
                 jobs,
                 length,
-                values: Vec::new(),
             })
         })
     }

@@ -79,27 +79,21 @@ impl Group {
     }
 
     /// Extracts `jobs` into `values`, where each has the length of its rows and starts with its
-    /// points. The rows are shared among `threads`.
+    /// points. Each stack's rows are a task of their own.
     pub fn extract(
         &self,
         jobs: &[Job],
         target: impl Fn(&Job) -> Target + Sync,
-        threads: usize,
         values: &mut [f64],
     ) -> Result<()> {
-        let height = self
-            .series
-            .len()
-            .div_ceil(threads)
-            .next_multiple_of(STACK_ROWS);
         let mut parts: Vec<Part> = Vec::new();
-        parts.resize_with(self.series.len().div_ceil(height), Part::default);
+        parts.resize_with(self.series.len().div_ceil(STACK_ROWS), Part::default);
         let mut rest = &mut *values;
         for job in jobs {
             let mut rows = self.rows_of(job);
             while !rows.is_empty() {
-                let number = rows.start / height;
-                let end = rows.end.min((number + 1) * height);
+                let number = rows.start / STACK_ROWS;
+                let end = rows.end.min((number + 1) * STACK_ROWS);
                 let mut target = target(job);
                 target.rt = self.exact_times(rows.start..end);
                 parts[number].targets.push(target);
@@ -113,7 +107,9 @@ impl Group {
             .into_par_iter()
             .enumerate()
             .map(|(number, mut part)| {
-                let rows = number * height..self.series.len().min((number + 1) * height);
+                // Zeroing here leaves the values in the cache for the sums.
+                part.traces.iter_mut().for_each(|trace| trace.fill(0.0));
+                let rows = number * STACK_ROWS..self.series.len().min((number + 1) * STACK_ROWS);
                 self.series
                     .slice(rows)
                     .add_xics(&part.targets, &mut part.traces)

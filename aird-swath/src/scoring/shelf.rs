@@ -37,7 +37,7 @@ impl<'a> Shelf<'a> {
     }
 
     /// Every trace is put before any is taken.
-    pub fn put(&mut self, batch: &Batch<'a>) -> Result<()> {
+    pub fn put(&mut self, batch: &Batch<'a, '_>) -> Result<()> {
         let mut sink = BufWriter::with_capacity(1 << 18, &mut self.values);
         let mut bytes = Vec::new();
         for (job, intensity) in batch.intensities() {
