@@ -1,0 +1,16 @@
+"""The `aird` command."""
+
+import signal
+import sys
+
+from . import _aird
+
+
+def main() -> int:
+    # Python's own handler would only take note of Ctrl-C until the command had ended.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    return _aird.main(["aird", *sys.argv[1:]])
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,89 @@
+"""The keyword arguments that several functions share. They are named as the command's flags are."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from typing import Literal, TypeAlias, TypedDict
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Location: TypeAlias = str | PathLike[str]
+Polarity: TypeAlias = Literal["positive", "negative"]
+Range: TypeAlias = tuple[float | None, float | None]
+Windows: TypeAlias = Location | Sequence[tuple[float, float]]
+
+
+class ChannelOptions(TypedDict, total=False):
+    """What tells apart spectra of one isolation window."""
+
+    ms_level: int | None
+    polarity: Polarity | None
+    faims: float | None
+
+
+class Selection(ChannelOptions, total=False):
+    """Which spectra make up a trace."""
+
+    precursor: float | None
+    rt: Range | None
+
+
+class StorageOptions(TypedDict, total=False):
+    """How an Aird file is written."""
+
+    lossless: bool
+    mz_decimals: int | None
+    mz_error: float | None
+    intensity_error: float | None
+    intensity_decimals: int | None
+    drop_zeros: bool
+    layers: int | None
+    codec: Literal["zlib", "zstd"] | None
+    threads: int | None
+
+
+class ImportOptions(StorageOptions, total=False):
+    """How another format becomes Aird."""
+
+    windows: Windows | None
+
+
+class ConvertOptions(ImportOptions, total=False):
+    """How any format becomes any other."""
+
+    to: Literal["aird", "mzML", "mzXML", "MGF"] | None
+    compat: Literal["aird2", "stack-zdpd"] | None
+    arrays: Literal["plain", "zlib", "zstd", "numpress"] | None
+    no_index: bool
+    salvage: bool
+
+
+class ExtractOptions(TypedDict, total=False):
+    """How a library is extracted."""
+
+    mz_window: str
+    mobility_window: float | None
+    ms1_isotopes: int | None
+    ms1_mz_window: str | None
+    ms1_mobility_window: float | None
+    irt: Location | None
+    irt_model: Literal["linear", "lowess"]
+    rt_norm: Location | None
+    rt_window: float | None
+    min_rsq: float
+    min_coverage: float
+    windows: Windows | None
+    min_upper_edge_dist: float
+    polarity: Polarity | None
+    faims: float | None
+    threads: int | None
+
+
+def checked(given: Mapping[str, object], known: type, **more: object) -> dict[str, object]:
+    """The keywords with `more` added, once none of them is misspelt."""
+    for name in given:
+        if name not in known.__annotations__:
+            choices = ", ".join(sorted([*known.__annotations__, *more]))
+            raise TypeError(f"unexpected keyword argument {name!r}; there are {choices}")
+    return {**given, **more}

@@ -1,0 +1,221 @@
+"""An open run, and the questions that it answers."""
+
+from __future__ import annotations
+
+import json
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _aird, _pyopenms, _targets
+from ._errors import NotFoundError, warn
+from ._options import ChannelOptions, ExtractOptions, Location, Range, Selection, checked
+from ._records import Spectrum
+from ._sequences import Chromatograms, Spectra
+from ._source import Source
+from ._table import Table
+from ._traces import Trace, Traces, mz_name
+
+if TYPE_CHECKING:
+    import pyopenms
+    from typing_extensions import Self, Unpack
+
+SAME_VOLTAGE = 1e-3
+
+
+def open(location: Location) -> Run:
+    """Opens an Aird file, ours or AirdPro's, by its path or its `https://` or `s3://` URL."""
+    run = Run(location)
+    warn(run.name, run._source.reader().warnings())
+    return run
+
+
+class Run(Spectra):
+    """A sequence of spectra that also answers questions across them.
+
+    Any number of threads may read at once. A run pickles as its path or URL.
+
+    Traces go through the MS1 spectra unless these keywords choose others:
+      precursor: the window that holds this m/z and whose centre is nearest to it.
+      rt: the first and last time in seconds, both included; `None` leaves an end open.
+      ms_level, polarity, faims: where the run has several. An error says when one is needed.
+    """
+
+    def __init__(self, location: Location) -> None:
+        source = Source(location)
+        super().__init__(source, range(source.length))
+
+    @property
+    def name(self) -> str:
+        """The path or URL that was opened, without any credentials."""
+        return self._source.name
+
+    @property
+    def info(self) -> dict[str, Any]:
+        """The JSON index: the instrument, the precision, the counts and the blocks."""
+        return cast(dict[str, Any], json.loads(self._source.reader().index_json()))
+
+    @cached_property
+    def chromatograms(self) -> Chromatograms:
+        """The chromatograms that the source stored."""
+        return Chromatograms(self._source)
+
+    def by_id(self, id: str) -> Spectrum:
+        """The spectrum with this native id."""
+        return self._with_id(id)
+
+    def by_scan(self, scan: int) -> Spectrum:
+        """The spectrum whose native id holds this scan number."""
+        if not 0 <= scan < 2**64:
+            raise NotFoundError(f"{self.name}: no spectrum has scan number {scan}")
+        return self[self._source.reader().index_of_scan(scan)]
+
+    def by_rt(self, seconds: float) -> Spectrum:
+        """The spectrum nearest in time."""
+        return self[self._source.reader().index_nearest_rt(seconds)]
+
+    def select(self, *, mobility: Range | None = None, **selection: Unpack[Selection]) -> Spectra:
+        """The spectra that meet every condition given, such as `ms_level=2, rt=(60, 120)`.
+
+        With `precursor` or `mobility` they are those that an XIC would go through.
+        """
+        keywords = checked(selection, Selection, mobility=mobility)
+        if selection.get("precursor") is not None or mobility is not None:
+            return Spectra(self._source, self._source.reader().select(keywords))
+        table, kept = self.metadata(), np.ones(len(self), dtype=bool)
+        if (level := selection.get("ms_level")) is not None:
+            kept &= table["ms_level"] == level
+        if (polarity := selection.get("polarity")) is not None:
+            if polarity.lower() not in ["positive", "negative"]:
+                raise ValueError(f"polarity must be 'positive' or 'negative', not {polarity!r}")
+            kept &= table["polarity"] == polarity.lower()
+        if (voltage := selection.get("faims")) is not None:
+            kept &= np.abs(table["faims_voltage"] - voltage) <= SAME_VOLTAGE
+        if (times := selection.get("rt")) is not None:
+            first, last = times
+            first, last = -np.inf if first is None else first, np.inf if last is None else last
+            if not first <= last:
+                raise ValueError(f"rt must go from low to high, not from {first} to {last}")
+            kept &= (first <= table["rt"]) & (table["rt"] <= last)
+        return self[kept]
+
+    def xic(
+        self,
+        mz: float,
+        tolerance: str = "10ppm",
+        precursor: float | None = None,
+        *,
+        rt: Range | None = None,
+        mobility: Range | None = None,
+        **channel: Unpack[ChannelOptions],
+    ) -> Trace:
+        """The summed intensity around `mz` in each spectrum, empty ones included.
+
+        `tolerance` is plus or minus, in `ppm`, `Th` or `Da`; a point on an edge does not count.
+        `mobility` keeps the points between two ion mobilities, and picks a diaPASEF window.
+        """
+        if np.ndim(mz) != 0:
+            raise TypeError("xic() takes one m/z; xics() takes many")
+        more = {"tolerance": tolerance, "precursor": precursor, "rt": rt, "mobility": mobility}
+        arrays = self._source.reader().xic(mz, checked(channel, ChannelOptions, **more))
+        return Trace(*arrays, mz_name(mz))
+
+    def xics(
+        self,
+        targets: _targets.TargetList,
+        tolerance: str = "10ppm",
+        precursor: ArrayLike | None = None,
+        *,
+        rt: _targets.Ranges = None,
+        mobility: _targets.Ranges = None,
+        threads: int | None = None,
+        **channel: Unpack[ChannelOptions],
+    ) -> Traces:
+        """`xic` for many targets, far faster than one at a time.
+
+        `targets` is an array of m/z values; or a dictionary, data frame or file with the column
+        `mz` and any of `name`, `precursor_mz`, `rt_start`, `rt_end`, `mobility_start` and
+        `mobility_end`. `precursor`, `rt` and `mobility` are one for all targets or one for each,
+        and fill in what a row leaves out.
+        """
+        keywords = checked(channel, ChannelOptions, tolerance=tolerance, threads=threads)
+        listed = _targets.gather(targets, precursor, rt, mobility)
+        return Traces(_aird.xics(self._source.reader(), listed.rows, keywords), listed.table())
+
+    def tic(self, *, mobility: Range | None = None, **selection: Unpack[Selection]) -> Trace:
+        """The total ion current of each spectrum. `mobility` only picks a diaPASEF window."""
+        keywords = checked(selection, Selection, mobility=mobility)
+        return Trace(*self._source.reader().tic(keywords), "TIC")
+
+    def base_peaks(self, *, mobility: Range | None = None, **selection: Unpack[Selection]) -> Trace:
+        """The highest intensity of each spectrum. `mobility` only picks a diaPASEF window."""
+        keywords = checked(selection, Selection, mobility=mobility)
+        return Trace(*self._source.reader().base_peaks(keywords), "base peak")
+
+    def points(
+        self,
+        mz: Range | None = None,
+        *,
+        mobility: Range | None = None,
+        **selection: Unpack[Selection],
+    ) -> Table:
+        """Every point in a rectangle of `mz` and `rt`, edges included.
+
+        The columns are `index` (the spectrum's), `rt`, `mz` and `intensity`. `mobility` only picks
+        a diaPASEF window.
+        """
+        keywords = checked(selection, Selection, mz=mz, mobility=mobility)
+        return Table(self._source.reader().points(keywords))
+
+    def extract(self, library: Location, **options: Unpack[ExtractOptions]) -> Traces:
+        """The trace of each transition of an assay library, by OpenSWATH's rules.
+
+        The library is TSV, CSV, TraML, PQP or Parquet. The options are the flags of
+        `aird extract`, so `mz_window="50ppm"` and `rt_window=600` are full widths. Traces span
+        the whole run unless `irt` names a library of anchor peptides or `rt_norm` a trafoXML.
+        """
+        keywords = checked(options, ExtractOptions)
+        flat, ids, groups, warnings = _aird.extract(self._source.reader(), library, keywords)
+        warn(self.name, warnings)
+        return Traces(flat, Table({"transition_id": ids, "precursor_id": groups}))
+
+    def extract_to(
+        self,
+        library: Location,
+        output: Location,
+        *,
+        force: bool = False,
+        **options: Unpack[ExtractOptions],
+    ) -> None:
+        """`extract` in bounded memory, into a `.tsv`, `.parquet`, `.mzML` or `.sqMass` file."""
+        keywords = checked(options, ExtractOptions)
+        warn(self.name, _aird.extract_to(self._source.reader(), library, output, force, keywords))
+
+    def verify(self) -> list[str]:
+        """Checks every checksum, and describes each damaged part. A whole file gives none."""
+        return self._source.reader().verify()
+
+    def to_pyopenms(self) -> pyopenms.MSExperiment:
+        """Loads the spectra and chromatograms into a pyOpenMS experiment."""
+        return _pyopenms.experiment(self, self.chromatograms)
+
+    @property
+    def closed(self) -> bool:
+        """Whether `close` has been called."""
+        return self._source.closed
+
+    def close(self) -> None:
+        """Lets go of the file. What has been read stays valid."""
+        self._source.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        state = "closed" if self.closed else f"{self._source.file_size:,} bytes"
+        return f"<aird.Run {self.name!r}: {len(self)} spectra, {state}>"

@@ -1,0 +1,85 @@
+//! Conversion between formats.
+
+use std::{ops::ControlFlow, path::PathBuf};
+
+use aird::convert::{Arrays, Destination, Format, Layout, Options, Target};
+use pyo3::{prelude::*, types::PyTuple};
+
+use crate::{
+    error::with_keywords,
+    keywords::{CODECS, Keywords},
+    work::parallel,
+};
+
+const TARGETS: [(&str, Target); 4] = [
+    ("aird", Target::Aird),
+    ("mzML", Target::Exchange(Format::MzMl)),
+    ("mzXML", Target::Exchange(Format::MzXml)),
+    ("MGF", Target::Exchange(Format::Mgf)),
+];
+const LAYOUTS: [(&str, Layout); 2] = [("aird2", Layout::Aird2), ("stack-zdpd", Layout::StackZdpd)];
+const ARRAYS: [(&str, Arrays); 4] = [
+    ("plain", Arrays::Plain),
+    ("zlib", Arrays::Zlib),
+    ("zstd", Arrays::Zstd),
+    ("numpress", Arrays::Numpress),
+];
+
+pub fn options(given: &Keywords<'_>) -> PyResult<Options> {
+    let mut options = Options::default();
+    options.to = given.choice("to", &TARGETS)?;
+    options.lossless = given.flag("lossless")?;
+    options.mz_decimals = given.get("mz_decimals")?;
+    options.mz_error = given.get("mz_error")?;
+    options.intensity_error = given.get("intensity_error")?;
+    options.intensity_decimals = given.get("intensity_decimals")?;
+    options.drop_zeros = given.flag("drop_zeros")?;
+    options.layers = given.get("layers")?;
+    options.codec = given.choice("codec", &CODECS)?;
+    options.compat = given.choice("compat", &LAYOUTS)?;
+    options.arrays = given.choice("arrays", &ARRAYS)?;
+    options.no_index = given.flag("no_index")?;
+    options.windows = given.windows()?.unwrap_or_default();
+    options.salvage = given.flag("salvage")?;
+    options.force = given.flag("force")?;
+    Ok(options)
+}
+
+/// Converts a run, and returns the fields of `aird.Conversion`.
+#[pyfunction]
+pub fn convert<'py>(
+    py: Python<'py>,
+    source: PathBuf,
+    output: Option<PathBuf>,
+    progress: Option<Bound<'_, PyAny>>,
+    options: Keywords<'_>,
+) -> PyResult<Bound<'py, PyTuple>> {
+    let (threads, options) = (options.get("threads")?, self::options(&options)?);
+    let destination = match output {
+        Some(folder) if folder.is_dir() => Destination::Folder(folder),
+        Some(file) => Destination::File(file),
+        None => Destination::BesideInput,
+    };
+    let report = parallel(py, threads, progress.as_ref(), move |control| {
+        aird::convert::convert(source, destination, &options, |fraction| {
+            control.report(fraction);
+            control
+                .check()
+                .map_or(ControlFlow::Break(()), ControlFlow::Continue)
+        })
+    })?;
+    let warnings = PyTuple::new(
+        py,
+        report.warnings.iter().map(|warning| with_keywords(warning)),
+    )?;
+    (
+        report.output,
+        report.spectra,
+        report.points,
+        report.chromatograms,
+        report.input_bytes,
+        report.output_bytes,
+        warnings,
+    )
+        .into_pyobject(py)
+}

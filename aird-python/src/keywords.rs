@@ -1,0 +1,141 @@
+//! Reads keyword arguments, whose names the Python side has already checked.
+
+use std::{path::PathBuf, str::FromStr};
+
+use aird_format::{Codec, Error, Polarity, Representation};
+use aird_reader::Selector;
+use pyo3::{
+    exceptions::{PyOverflowError, PyTypeError, PyValueError},
+    prelude::*,
+    types::PyDict,
+};
+
+use crate::error::OrRaise;
+
+pub const CODECS: [(&str, Codec); 2] = [("zlib", Codec::Zlib), ("zstd", Codec::Zstd)];
+pub const POLARITIES: [(&str, Polarity); 2] = [
+    ("positive", Polarity::Positive),
+    ("negative", Polarity::Negative),
+];
+pub const REPRESENTATIONS: [(&str, Representation); 2] = [
+    ("centroid", Representation::Centroid),
+    ("profile", Representation::Profile),
+];
+
+#[derive(FromPyObject)]
+pub struct Keywords<'py>(Bound<'py, PyDict>);
+
+impl<'py> Keywords<'py> {
+    /// The value, unless it is absent or `None`.
+    pub fn get<T: FromPyObjectOwned<'py>>(&self, name: &str) -> PyResult<Option<T>> {
+        let Some(value) = self.0.get_item(name)?.filter(|value| !value.is_none()) else {
+            return Ok(None);
+        };
+        value.extract().map(Some).map_err(|error: T::Error| {
+            let (py, error): (_, PyErr) = (value.py(), error.into());
+            match error.is_instance_of::<PyOverflowError>(py) {
+                true => PyValueError::new_err(format!("{name}: {value} is out of range")),
+                false => PyTypeError::new_err(format!("{name}: {}", error.value(py))),
+            }
+        })
+    }
+
+    pub fn flag(&self, name: &str) -> PyResult<bool> {
+        self.0
+            .get_item(name)?
+            .map_or(Ok(false), |value| value.is_truthy())
+    }
+
+    /// A width such as `10ppm`. A bare number is refused for its lack of a unit.
+    pub fn width<T: FromStr<Err = Error>>(&self, name: &str) -> PyResult<Option<T>> {
+        let text = self
+            .get::<Bound<'_, PyAny>>(name)?
+            .map(|value| value.to_string());
+        text.map(|text| text.parse().map_err(|error: Error| error.at(name)))
+            .transpose()
+            .or_raise()
+    }
+
+    pub fn choice<T: Copy>(&self, name: &str, choices: &[(&str, T)]) -> PyResult<Option<T>> {
+        choose(name, self.get(name)?, choices)
+    }
+
+    /// Isolation windows, as pairs or as the path of a table.
+    pub fn windows(&self) -> PyResult<Option<Vec<(f64, f64)>>> {
+        if let Ok(Some(path)) = self.get::<PathBuf>("windows") {
+            return aird_table::read_windows(path).map(Some).or_raise();
+        }
+        let pairs = self.get::<Vec<[f64; 2]>>("windows")?;
+        Ok(pairs.map(|pairs| pairs.into_iter().map(Into::into).collect()))
+    }
+
+    /// Two ends in order, of which `None` is open.
+    pub fn range(&self, name: &str) -> PyResult<Option<(f64, f64)>> {
+        let ends = self.get::<[Option<f64>; 2]>(name)?;
+        let open = |[low, high]: [Option<f64>; 2]| {
+            (low.unwrap_or(-f64::INFINITY), high.unwrap_or(f64::INFINITY))
+        };
+        ends.map(|ends| ordered(name, open(ends)))
+            .transpose()
+            .or_raise()
+    }
+
+    pub fn selector(&self) -> PyResult<Selector> {
+        let mut selector = Selector::default();
+        selector.precursor_mz = self.get("precursor")?;
+        selector.ms_level = self.get("ms_level")?;
+        selector.polarity = self.choice("polarity", &POLARITIES)?;
+        selector.faims_voltage = self.get("faims")?;
+        selector.mobility = self.range("mobility")?.and_then(middle);
+        Ok(selector)
+    }
+}
+
+pub fn ordered(name: &str, (low, high): (f64, f64)) -> Result<(f64, f64), Error> {
+    let backwards = || {
+        Error::invalid(format!(
+            "{name} must go from low to high, not from {low} to {high}"
+        ))
+    };
+    (low <= high).then_some((low, high)).ok_or_else(backwards)
+}
+
+/// The value that picks a window. A range that is open on one side has only its other end.
+pub fn middle((low, high): (f64, f64)) -> Option<f64> {
+    [f64::midpoint(low, high), low, high]
+        .into_iter()
+        .find(|value| value.is_finite())
+}
+
+pub fn choose<T: Copy>(
+    name: &str,
+    given: Option<String>,
+    choices: &[(&str, T)],
+) -> PyResult<Option<T>> {
+    let Some(given) = given else {
+        return Ok(None);
+    };
+    match choices
+        .iter()
+        .find(|(choice, _)| choice.eq_ignore_ascii_case(&given))
+    {
+        Some(&(_, value)) => Ok(Some(value)),
+        None => {
+            let names: Vec<&str> = choices.iter().map(|&(choice, _)| choice).collect();
+            Err(PyValueError::new_err(format!(
+                "{name} must be one of {names:?}, not {given:?}"
+            )))
+        }
+    }
+}
+
+pub fn name_of<T: PartialEq>(
+    value: Option<T>,
+    choices: &[(&'static str, T)],
+) -> Option<&'static str> {
+    let value = value?;
+    choices
+        .iter()
+        .find(|(_, choice)| *choice == value)
+        .map(|&(name, _)| name)
+}

@@ -1,0 +1,251 @@
+//! An open run.
+
+use std::{
+    path::PathBuf,
+    sync::{Arc, Mutex, PoisonError},
+};
+
+use aird_format::{Error, Result, Spectrum};
+use aird_reader::{Run, Series, Trace};
+use numpy::{IntoPyArray, PyArray1};
+use pyo3::{prelude::*, types::PyDict};
+
+use crate::{
+    error::OrRaise,
+    keywords::Keywords,
+    records, table, targets,
+    work::{interruptible, parallel},
+};
+
+/// The height of a stack, so that a rectangle read in such parts splits few tiles.
+const PART_ROWS: usize = 256;
+
+type Floats<'py> = Bound<'py, PyArray1<f64>>;
+
+#[pyclass(frozen, module = "aird._aird")]
+pub struct Reader {
+    pub run: Run,
+    is_remote: bool,
+}
+
+/// Does short work without the GIL. On a network even that may take long enough to give up on.
+fn briefly<T: Send + 'static>(
+    py: Python<'_>,
+    is_remote: bool,
+    work: impl FnOnce() -> Result<T> + Send + 'static,
+) -> PyResult<T> {
+    match is_remote {
+        true => interruptible(py, None, |_| work()),
+        false => py.detach(work).or_raise(),
+    }
+}
+
+impl Reader {
+    fn read<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&Run) -> Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let run = self.run.clone();
+        briefly(py, self.is_remote, move || work(&run))
+    }
+
+    fn series(&self, py: Python<'_>, selection: &Keywords<'_>) -> PyResult<Series> {
+        let (selector, rt) = (selection.selector()?, selection.range("rt")?);
+        let series = self.read(py, move |run| run.select(&selector))?;
+        Ok(match rt {
+            Some((first, last)) => series.between(first..=last),
+            None => series,
+        })
+    }
+}
+
+fn arrays(py: Python<'_>, trace: Trace) -> (Floats<'_>, Floats<'_>) {
+    (trace.rt.into_pyarray(py), trace.intensity.into_pyarray(py))
+}
+
+#[pymethods]
+impl Reader {
+    #[new]
+    fn new(py: Python<'_>, location: PathBuf) -> PyResult<Self> {
+        let is_remote = location.to_str().is_some_and(aird_remote::is_url);
+        let run = briefly(py, is_remote, || Run::open(location))?;
+        Ok(Self { run, is_remote })
+    }
+
+    fn __len__(&self) -> usize {
+        self.run.len()
+    }
+
+    fn file_size(&self) -> u64 {
+        self.run.file_size()
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.run.warnings()
+    }
+
+    fn index_json(&self, py: Python<'_>) -> PyResult<String> {
+        let run = self.run.clone();
+        interruptible(py, None, move |_| {
+            serde_json::to_string(run.index()).map_err(Error::corrupt)
+        })
+    }
+
+    fn spectrum<'py>(&self, py: Python<'py>, index: usize) -> PyResult<Bound<'py, PyAny>> {
+        records::spectrum(py, self.read(py, move |run| run.spectrum(index))?)
+    }
+
+    /// The spectra at ascending positions, or all of them.
+    fn spectra(&self, py: Python<'_>, indices: Option<Vec<usize>>) -> PyResult<SpectrumIterator> {
+        let spectra = self.read(py, |run| {
+            let run = run.clone();
+            Ok(match indices {
+                Some(indices) => {
+                    Box::new(indices.into_iter().map(move |index| run.spectrum(index))) as Boxed
+                }
+                None => Box::new(run.spectra()),
+            })
+        })?;
+        Ok(SpectrumIterator {
+            spectra: Arc::new(Mutex::new(spectra)),
+            is_remote: self.is_remote,
+        })
+    }
+
+    fn metadata<'py>(&self, py: Python<'py>, indices: Vec<usize>) -> PyResult<Bound<'py, PyDict>> {
+        let run = self.run.clone();
+        let metas: Vec<_> = interruptible(py, None, move |control| {
+            indices
+                .into_iter()
+                .map(|index| control.check().and_then(|()| run.meta(index)))
+                .collect()
+        })?;
+        table::metadata(py, &metas)
+    }
+
+    fn index_of_id(&self, py: Python<'_>, id: String) -> PyResult<usize> {
+        self.read(py, move |run| run.index_of_id(&id))
+    }
+
+    fn index_of_scan(&self, py: Python<'_>, scan: u64) -> PyResult<usize> {
+        self.read(py, move |run| run.index_of_scan(scan))
+    }
+
+    fn index_nearest_rt(&self, py: Python<'_>, seconds: f64) -> PyResult<usize> {
+        self.read(py, move |run| run.index_nearest_rt(seconds))
+    }
+
+    fn select(&self, py: Python<'_>, selection: Keywords<'_>) -> PyResult<Vec<usize>> {
+        Ok(self.series(py, &selection)?.indices().to_vec())
+    }
+
+    fn xic<'py>(
+        &self,
+        py: Python<'py>,
+        mz: f64,
+        selection: Keywords<'_>,
+    ) -> PyResult<(Floats<'py>, Floats<'py>)> {
+        let (tolerance, selector) = (targets::tolerance(&selection)?, selection.selector()?);
+        let target = targets::target(
+            mz,
+            tolerance,
+            selection.range("rt")?,
+            selection.range("mobility")?,
+        )
+        .or_raise()?;
+        Ok(arrays(
+            py,
+            self.read(py, move |run| run.select(&selector)?.xic(&target))?,
+        ))
+    }
+
+    fn tic<'py>(
+        &self,
+        py: Python<'py>,
+        selection: Keywords<'_>,
+    ) -> PyResult<(Floats<'py>, Floats<'py>)> {
+        let series = self.series(py, &selection)?;
+        Ok(arrays(py, interruptible(py, None, move |_| series.tic())?))
+    }
+
+    fn base_peaks<'py>(
+        &self,
+        py: Python<'py>,
+        selection: Keywords<'_>,
+    ) -> PyResult<(Floats<'py>, Floats<'py>)> {
+        let series = self.series(py, &selection)?;
+        Ok(arrays(
+            py,
+            interruptible(py, None, move |_| series.base_peaks())?,
+        ))
+    }
+
+    fn points<'py>(
+        &self,
+        py: Python<'py>,
+        selection: Keywords<'_>,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let (low, high) = selection
+            .range("mz")?
+            .unwrap_or((-f64::INFINITY, f64::INFINITY));
+        let series = self.series(py, &selection)?;
+        let points = interruptible(py, None, move |control| {
+            table::join((0..series.len()).step_by(PART_ROWS).map(|row| {
+                control.check()?;
+                series.slice(row..row + PART_ROWS).points(low..=high)
+            }))
+        })?;
+        table::points(py, points)
+    }
+
+    fn chromatogram_ids(&self, py: Python<'_>) -> PyResult<Vec<String>> {
+        self.read(py, |run| {
+            Ok(run
+                .chromatogram_metas()?
+                .into_iter()
+                .map(|meta| meta.id)
+                .collect())
+        })
+    }
+
+    fn chromatogram<'py>(&self, py: Python<'py>, index: usize) -> PyResult<Bound<'py, PyAny>> {
+        records::chromatogram(py, self.read(py, move |run| run.chromatogram(index))?)
+    }
+
+    fn verify(&self, py: Python<'_>) -> PyResult<Vec<String>> {
+        let run = self.run.clone();
+        parallel(py, None, None, move |_| {
+            Ok(run.verify()?.iter().map(ToString::to_string).collect())
+        })
+    }
+}
+
+type Boxed = Box<dyn Iterator<Item = Result<Spectrum>> + Send>;
+
+#[pyclass(frozen, module = "aird._aird")]
+pub struct SpectrumIterator {
+    spectra: Arc<Mutex<Boxed>>,
+    is_remote: bool,
+}
+
+#[pymethods]
+impl SpectrumIterator {
+    fn __iter__(this: PyRef<'_, Self>) -> PyRef<'_, Self> {
+        this
+    }
+
+    fn __next__<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
+        let spectra = self.spectra.clone();
+        let next = move || {
+            spectra
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .next()
+                .transpose()
+        };
+        briefly(py, self.is_remote, next)?
+            .map(|spectrum| records::spectrum(py, spectrum))
+            .transpose()
+    }
+}
