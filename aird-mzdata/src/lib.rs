@@ -25,11 +25,14 @@ use mzdata::{
 /// A source of spectra and chromatograms. As everywhere in `mzdata`, times are minutes.
 ///
 /// The traits answer `None` for damaged data just as for the end of the run. Call
-/// [`Reader::finish`] to learn which it was.
+/// [`Reader::finish`] to learn which it was. A precursor's scan is taken to be the last spectrum
+/// before it whose MS level is one lower.
 pub struct Reader {
     run: Run,
     /// The offset of a spectrum is its position.
     index: OffsetIndex,
+    /// For each spectrum, the last one before it whose MS level is one lower.
+    parents: Vec<Option<usize>>,
     chromatogram_ids: Vec<String>,
     metadata: FileMetadataConfig,
     detail_level: DetailLevel,
@@ -48,10 +51,19 @@ impl Reader {
     /// Wraps an open run, and reads its ids.
     pub fn new(run: Run) -> Result<Self> {
         let mut index = OffsetIndex::new("spectrum".to_owned());
+        let (mut parents, mut last_of_level) = (Vec::new(), [None; 256]);
         for position in 0..run.len() {
+            let meta = run.meta(position)?;
+            let level = usize::from(meta.ms_level);
+            parents.push(if level > 1 {
+                last_of_level[level - 1]
+            } else {
+                None
+            });
+            last_of_level[level] = Some(position);
             index
                 .offsets
-                .entry(run.meta(position)?.id.into())
+                .entry(meta.id.into())
                 .or_insert(position as u64);
         }
         index.init = true;
@@ -76,6 +88,7 @@ impl Reader {
                 .collect(),
             run,
             index,
+            parents,
             metadata,
             detail_level: DetailLevel::Full,
             next: 0,
@@ -95,13 +108,19 @@ impl Reader {
     }
 
     fn read(&mut self, position: usize) -> Result<MultiLayerSpectrum> {
-        if self.detail_level == DetailLevel::MetadataOnly {
-            return Ok(records::spectrum_without_points(self.run.meta(position)?));
+        let mut spectrum = if self.detail_level == DetailLevel::MetadataOnly {
+            records::spectrum_without_points(self.run.meta(position)?)
+        } else {
+            let in_order = self.read_in_order(position);
+            records::spectrum(in_order.unwrap_or_else(|| self.run.spectrum(position))?)
+        };
+        // `mzdata` puts spectra into groups by this reference.
+        if let Some((parent, precursor)) =
+            self.parents[position].zip(spectrum.description.precursor.first_mut())
+        {
+            precursor.precursor_id = Some(self.run.meta(parent)?.id);
         }
-        let spectrum = self
-            .read_in_order(position)
-            .unwrap_or_else(|| self.run.spectrum(position));
-        spectrum.map(records::spectrum)
+        Ok(spectrum)
     }
 
     /// `mzdata` iterates by asking for one position after another, which would decode each tile
@@ -135,6 +154,10 @@ impl Reader {
             ErrorKind::NotFound | ErrorKind::InvalidArgument => missing,
             _ => SpectrumAccessError::IOError(Some(std::io::Error::other(error))),
         })?;
+        self.cursor = self
+            .run
+            .spectra_at((self.next..self.run.len()).collect())
+            .ok();
         Ok(self)
     }
 }

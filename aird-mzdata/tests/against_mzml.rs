@@ -169,7 +169,8 @@ fn chromatograms_equal_those_of_the_mzml() {
 #[test]
 fn damage_is_not_taken_for_the_end() {
     let mut bytes = stored(&synthetic());
-    bytes[200] ^= 1;
+    let middle = bytes.len() / 2;
+    bytes[middle] ^= 1;
     let mut reader = adapter(bytes);
     assert!(reader.by_ref().count() < 200);
     assert_eq!(reader.finish().unwrap_err().kind(), ErrorKind::Corrupt);

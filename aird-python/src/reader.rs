@@ -96,11 +96,14 @@ impl Reader {
         records::spectrum(py, self.read(py, move |run| run.spectrum(index))?)
     }
 
-    /// The spectra at ascending positions, or all of them.
+    /// The spectra at some positions, or all of them. In ascending order, each tile is decoded once.
     fn spectra(&self, py: Python<'_>, indices: Option<Vec<usize>>) -> PyResult<SpectrumIterator> {
         let spectra = self.read(py, |run| {
             let run = run.clone();
             Ok(match indices {
+                Some(indices) if indices.is_sorted_by(|a, b| a < b) => {
+                    Box::new(run.spectra_at(indices)?)
+                }
                 Some(indices) => {
                     Box::new(indices.into_iter().map(move |index| run.spectrum(index))) as Boxed
                 }

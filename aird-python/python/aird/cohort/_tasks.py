@@ -69,7 +69,10 @@ class Task(ABC):
         start = time.perf_counter()
         try:
             output, warnings = self.make(name, location)
-        except Exception as error:
+        except (KeyboardInterrupt, SystemExit):
+            raise
+        # A panic in the extension is no `Exception`, and would leave a Dask task running for ever.
+        except BaseException as error:
             cause = f"{type(error).__name__}: {error}"
             return Outcome(name, "failed", error=cause, seconds=time.perf_counter() - start)
         if warnings is None:
@@ -142,7 +145,9 @@ class XicTask(PartitionTask):
         self.recipe = _digest(self.recipe, targets.rows.tobytes(), targets.names)
 
     def write(self, reader: _aird.Reader, output: Path) -> list[str]:
-        _aird.xics_to(reader, self.targets.rows, self.targets.names, output, self.options)
+        # Dask may unpickle an array at any address.
+        rows = np.require(self.targets.rows, requirements="A")
+        _aird.xics_to(reader, rows, self.targets.names, output, self.options)
         return []
 
 
