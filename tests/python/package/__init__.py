@@ -1,0 +1,1 @@
+"""Tests of the Python package, which must be installed first."""
