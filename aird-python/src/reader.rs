@@ -100,15 +100,16 @@ impl Reader {
     fn spectra(&self, py: Python<'_>, indices: Option<Vec<usize>>) -> PyResult<SpectrumIterator> {
         let spectra = self.read(py, |run| {
             let run = run.clone();
-            Ok(match indices {
+            let spectra: Boxed = match indices {
                 Some(indices) if indices.is_sorted_by(|a, b| a < b) => {
                     Box::new(run.spectra_at(indices)?)
                 }
                 Some(indices) => {
-                    Box::new(indices.into_iter().map(move |index| run.spectrum(index))) as Boxed
+                    Box::new(indices.into_iter().map(move |index| run.spectrum(index)))
                 }
                 None => Box::new(run.spectra()),
-            })
+            };
+            Ok(spectra)
         })?;
         Ok(SpectrumIterator {
             spectra: Arc::new(Mutex::new(spectra)),
