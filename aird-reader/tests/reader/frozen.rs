@@ -18,7 +18,7 @@ use serde_json::{Value, json};
 use crate::samples::{self, Kind, options, spectra};
 
 /// The number of files of each version, so that none can go missing unnoticed.
-const FILES: [usize; VERSION as usize] = [21];
+const FILES: [usize; VERSION as usize] = [22];
 
 fn folder(version: u32) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../spec/version-{version}"))
@@ -127,6 +127,10 @@ fn freeze() {
         .iter_mut()
         .flat_map(|spectrum| &mut spectrum.intensity)
         .for_each(|value| *value = (*value / 1e4).round());
+    let mut long = spectra(Kind::Repeats, 256, 84, 1);
+    long.extend(
+        (256..1026).map(|index| Spectrum::new(samples::meta(index), Vec::new(), Vec::new())),
+    );
     let write = |spectra: Vec<Spectrum>, options| samples::write(&spectra, options);
     let files = [
         ("empty", write(Vec::new(), lossless)),
@@ -170,6 +174,7 @@ fn freeze() {
             "numpress",
             write(spectra(Kind::Numpress, 4, 150, 1), lossless),
         ),
+        ("bands-and-pages", write(long, Options::default())),
         ("tables", write(spectra(Kind::Repeats, 6, 200, 1), lossless)),
         ("decimals", write(singles, lossless)),
         (
