@@ -2,6 +2,9 @@
 
 mod chromatogram;
 mod convert;
+mod destination;
+mod selection;
+mod values;
 #[cfg(feature = "swath")]
 mod extract;
 mod info;

@@ -17,6 +17,8 @@ pub mod cli;
 pub mod convert;
 
 pub use aird_exchange::{compact, numpress};
+#[cfg(feature = "mzdata")]
+pub use aird_mzdata as mzdata;
 pub use aird_reader::*;
 #[cfg(feature = "swath")]
 pub use aird_swath as swath;

@@ -5,8 +5,8 @@ use aird_reader::Run;
 use aird_table::escape_cell;
 
 #[cfg(feature = "view")]
-use super::xic::destination::{check_plotted, title};
-use super::xic::{
+use super::destination::{check_plotted, title};
+use super::{
     destination::{Destination, warn},
     selection::{Selection, polarity_name},
     values::Cell,

@@ -8,7 +8,7 @@ use aird_reader::Run;
 use aird_table::escape_cell;
 use serde::Serialize;
 
-use super::xic::{destination::warn, selection::polarity_name, values::Cell};
+use super::{destination::warn, selection::polarity_name, values::Cell};
 
 /// Describe a run: its source, precision and blocks, or where its bytes go
 #[derive(clap::Args)]

@@ -6,7 +6,7 @@ use aird_format::{Error, Result};
 use aird_reader::Run;
 
 use self::formats::{Compact, Format};
-use super::xic::{
+use super::{
     destination::{Destination, warn},
     selection::Selection,
     values::parse_number,
@@ -59,7 +59,7 @@ pub fn run(args: Args) -> Result<()> {
     let mut sink = args.destination.open(&args.file)?;
     #[cfg(feature = "view")]
     args.destination.draw(|| {
-        let title = super::xic::destination::title(&run, caption(&spectrum.meta));
+        let title = super::destination::title(&run, caption(&spectrum.meta));
         Ok(aird_plot::spectrum(&spectrum, &title))
     })?;
     sink.write_all(&text)?;

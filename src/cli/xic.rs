@@ -1,7 +1,4 @@
-pub mod destination;
 mod plan;
-pub mod selection;
-pub mod values;
 
 use std::{
     io::{self, Write},
@@ -12,9 +9,8 @@ use aird_format::{Result, Tolerance};
 use aird_reader::{Run, Target, Trace};
 use aird_table::escape_cell;
 
-use self::{
-    destination::{Destination, warn},
-    plan::Plan,
+use self::plan::Plan;
+use super::{ destination::{Destination, warn},
     selection::Selection,
     values::{Cell, parse_mz, parse_range},
 };

@@ -5,7 +5,7 @@ use aird_format::{Error, Result, Spectrum, SpectrumMeta};
 use aird_table::escape_cell;
 use serde::Serialize;
 
-use crate::cli::xic::values::parse_range;
+use crate::cli::values::parse_range;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Format {
