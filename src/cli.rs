@@ -3,15 +3,15 @@
 mod chromatogram;
 mod convert;
 mod destination;
-mod selection;
-mod values;
 #[cfg(feature = "swath")]
 mod extract;
 mod info;
 #[cfg(feature = "swath")]
 mod score;
+mod selection;
 mod spectrum;
 mod synthesize;
+mod values;
 mod verify;
 #[cfg(feature = "view")]
 mod view;

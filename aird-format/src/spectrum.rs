@@ -94,9 +94,12 @@ impl SpectrumMeta {
     /// The vendor's scan number, where the native id holds one.
     pub fn scan_number(&self) -> Option<u64> {
         let field = |key: &str| {
-            self.id
-                .split_whitespace()
-                .find_map(|word| word.strip_prefix(key)?.parse().ok())
+            self.id.split_whitespace().find_map(|word| {
+                word.strip_prefix(key)?
+                    .trim_end_matches(['"', ','])
+                    .parse()
+                    .ok()
+            })
         };
         ["scan=", "scanId=", "spectrum="]
             .into_iter()

@@ -41,7 +41,7 @@ impl Selection {
     }
 }
 
-fn parse_polarity(text: &str) -> Result<Polarity, &'static str> {
+pub fn parse_polarity(text: &str) -> Result<Polarity, &'static str> {
     match text.to_ascii_lowercase().as_str() {
         "positive" | "pos" | "+" => Ok(Polarity::Positive),
         "negative" | "neg" | "-" => Ok(Polarity::Negative),

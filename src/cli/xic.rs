@@ -10,7 +10,8 @@ use aird_reader::{Run, Target, Trace};
 use aird_table::escape_cell;
 
 use self::plan::Plan;
-use super::{ destination::{Destination, warn},
+use super::{
+    destination::{Destination, warn},
     selection::Selection,
     values::{Cell, parse_mz, parse_range},
 };

@@ -12,13 +12,20 @@ PAGES = [ROOT / "README.md", ROOT / "SPEC.md", *sorted((ROOT / "docs").glob("*.m
 # These install, serve, fetch or download; the tests of each feature run their like on loopback.
 ELSEWHERE = re.compile(r"^(\(cd|cargo|pip|pyprophet|scripts/|benches/|aird view)|://")
 PREPARATION = {
-    "compatibility.md": "aird synthesize -o run.mzML; aird convert run.mzML -o old.aird --compat aird2",
+    "compatibility.md": "aird synthesize -o run.mzML; aird convert run.mzML -o old.aird"
+    " --compat aird2",
 }
 
 
 @pytest.mark.parametrize(
     "page",
-    ["README.md", *(f"docs/{name}.md" for name in ["guide", "converting", "swath", "viewer", "compatibility"])],
+    [
+        "README.md",
+        *(
+            f"docs/{name}.md"
+            for name in ["guide", "converting", "swath", "viewer", "compatibility"]
+        ),
+    ],
 )
 def test_the_commands_run(page, aird_binary, tmp_path):
     blocks = re.findall(r"^```sh\n(.*?)^```", (ROOT / page).read_text("utf-8"), re.S | re.M)
@@ -27,7 +34,12 @@ def test_the_commands_run(page, aird_binary, tmp_path):
     script = "\n".join([PREPARATION.get(Path(page).name, ""), *lines])
     environment = {**os.environ, "PATH": f"{aird_binary.parent}{os.pathsep}{os.environ['PATH']}"}
     done = subprocess.run(
-        ["bash", "-exc", script], cwd=tmp_path, env=environment, capture_output=True, text=True, check=False
+        ["bash", "-exc", script],
+        cwd=tmp_path,
+        env=environment,
+        capture_output=True,
+        text=True,
+        check=False,
     )
     assert done.returncode == 0, done.stderr
 

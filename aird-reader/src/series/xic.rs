@@ -94,6 +94,20 @@ impl Timeline {
     }
 }
 
+/// A point that counts towards one place in a target's trace.
+#[derive(Clone, Copy, Default)]
+struct Match {
+    point: u32,
+    target: u32,
+    place: u32,
+}
+
+fn add(matches: &[Match], intensity: &[f64], traces: &mut [&mut [f64]]) {
+    for found in matches {
+        traces[found.target as usize][found.place as usize] += intensity[found.point as usize];
+    }
+}
+
 impl Series {
     /// One value for each spectrum within the target's times, empty spectra included.
     pub fn xic(&self, target: &Target) -> Result<Trace> {
@@ -172,6 +186,7 @@ impl Series {
         };
         let by_mobility = targets.iter().any(|target| target.mobility.is_some());
         let (mut hits, mut ranks) = (Vec::new(), [NO_ROW; 256]);
+        let mut matches = vec![Match::default(); 1024];
         self.scan(&wanted, &mut |chunk| {
             ranks.fill(NO_ROW);
             ranks.iter_mut().zip(chunk.rows).for_each(|(rank, &row)| {
@@ -186,12 +201,23 @@ impl Series {
                 Vec::new()
             };
             let mobility = chunk.mobility.unwrap_or(&of_scans);
+            // Matching first and adding afterwards lets the scattered additions overlap their cache misses.
+            let mut count = 0;
             for &(point, bucket) in buckets.candidates(chunk.mz, &mut hits) {
                 let (mz, rank) = (
                     chunk.mz[point as usize],
                     ranks[usize::from(chunk.tags[point as usize])],
                 );
-                for entry in buckets.entries(bucket) {
+                let entries = buckets.entries(bucket);
+                if count + entries.len() > matches.len() {
+                    add(
+                        &matches[..std::mem::take(&mut count)],
+                        chunk.intensity,
+                        traces,
+                    );
+                    matches.resize(matches.len().max(entries.len()), Match::default());
+                }
+                for entry in entries {
                     let inside = (entry.low < mz)
                         & (mz < entry.high)
                         & (entry.first_rank <= rank)
@@ -199,15 +225,19 @@ impl Series {
                     let passes = |(low, high): (f64, f64)| {
                         low < mobility[point as usize] && mobility[point as usize] < high
                     };
-                    if inside
-                        && (!by_mobility
-                            || targets[entry.target as usize].mobility.is_none_or(passes))
-                    {
-                        traces[entry.target as usize][(rank - entry.first_rank) as usize] +=
-                            chunk.intensity[point as usize];
-                    }
+                    matches[count] = Match {
+                        point,
+                        target: entry.target,
+                        place: rank.wrapping_sub(entry.first_rank),
+                    };
+                    count += usize::from(
+                        inside
+                            & (!by_mobility
+                                || targets[entry.target as usize].mobility.is_none_or(passes)),
+                    );
                 }
             }
+            add(&matches[..count], chunk.intensity, traces);
             Ok(())
         })?;
         for (trace, span) in traces

@@ -7,6 +7,7 @@ use aird_reader::Run;
 use aird_swath::{FitOptions, Library, MzWindow, Options, TimeMap, TimeModel};
 
 use super::setup::tell;
+use crate::cli::{selection::parse_polarity, values::parse_number};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Traces")]
@@ -33,10 +34,10 @@ pub struct TraceFlags {
     #[arg(long, value_name = "TH", default_value = "0", value_parser = not_negative)]
     min_upper_edge_dist: f64,
     /// Take `positive` or `negative` ions, where the run has both
-    #[arg(long, value_name = "SIGN", value_parser = polarity)]
+    #[arg(long, value_name = "SIGN", value_parser = parse_polarity)]
     polarity: Option<Polarity>,
     /// Take this FAIMS compensation voltage, where the run has several
-    #[arg(long, value_name = "VOLTS", value_parser = number, allow_negative_numbers = true)]
+    #[arg(long, value_name = "VOLTS", value_parser = parse_number, allow_negative_numbers = true)]
     faims: Option<f64>,
 }
 
@@ -130,13 +131,11 @@ impl TimeFlags {
 
 type Parsed<T> = Result<T, &'static str>;
 
-fn number(text: &str) -> Parsed<f64> {
-    let number = text.trim().parse().ok().filter(|n: &f64| n.is_finite());
-    number.ok_or("expected a number")
-}
-
 fn number_where(text: &str, valid: impl Fn(f64) -> bool, expected: &'static str) -> Parsed<f64> {
-    number(text).ok().filter(|&n| valid(n)).ok_or(expected)
+    parse_number(text)
+        .ok()
+        .filter(|&n| valid(n))
+        .ok_or(expected)
 }
 
 fn positive(text: &str) -> Parsed<f64> {
@@ -162,12 +161,4 @@ fn seconds(text: &str) -> Parsed<f64> {
         "expected seconds, or -1 for the whole run",
     )?;
     Ok(if width < 0.0 { f64::INFINITY } else { width })
-}
-
-fn polarity(text: &str) -> Parsed<Polarity> {
-    match text.to_ascii_lowercase().as_str() {
-        "positive" | "pos" | "+" => Ok(Polarity::Positive),
-        "negative" | "neg" | "-" => Ok(Polarity::Negative),
-        _ => Err("expected positive or negative"),
-    }
 }
