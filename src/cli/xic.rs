@@ -142,7 +142,7 @@ fn figure(
     labels: &[Label],
     tolerance: Tolerance,
 ) -> Result<aird_plot::Figure> {
-    destination::check_plotted(labels.len())?;
+    super::destination::check_plotted(labels.len())?;
     let batches = plan.batches().collect::<Result<Vec<_>>>()?;
     let legend = |label: &Label| match (&label.name, label.precursor_mz) {
         (Some(name), _) => name.clone(),
@@ -158,6 +158,6 @@ fn figure(
     };
     Ok(aird_plot::traces(
         &traces,
-        &destination::title(run, subject),
+        &super::destination::title(run, subject),
     ))
 }
