@@ -12,7 +12,7 @@ use crate::tiling;
 
 /// Tables for more tiles than this are built from a sample, so that the rest need only one pass.
 const COUNTED_TILES: usize = 128;
-const SAMPLED_SHARE: u32 = 6;
+const SAMPLED_SHARE: u32 = 12;
 /// How many tiles are tried with PFor and zlib, which win where whole stretches repeat.
 const PACKING_PROBES: usize = 2;
 

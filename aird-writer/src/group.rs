@@ -14,8 +14,8 @@ use crate::{
     tiling::{self, Points},
 };
 
-/// Small stacks share a recipe up to about a million points, which spreads its cost.
-const GROUP_VALUES: usize = 3 << 20;
+/// Small stacks share a recipe up to about three million points, which spreads its cost.
+const GROUP_VALUES: usize = 9 << 20;
 
 pub struct EncodedGroup {
     pub recipe: Vec<u8>,
@@ -88,11 +88,12 @@ pub fn encode(mut stacks: Vec<Stack>, options: &Options) -> EncodedGroup {
         .par_iter()
         .map(|stack| tiling::cut(stack, recipe.order))
         .collect();
+    // Band by band, since a band's spectra fit the cache; the file has its tiles slice by slice.
     let mut places = Vec::new();
     for (stack, directory) in directories.iter().enumerate() {
         places.extend(
-            (0..directory.slices())
-                .flat_map(|slice| (0..directory.bands()).map(move |band| (stack, slice, band))),
+            (0..directory.bands())
+                .flat_map(|band| (0..directory.slices()).map(move |slice| (stack, slice, band))),
         );
     }
     let symbols = |(stack, slice, band): (usize, usize, usize)| {
@@ -115,7 +116,9 @@ pub fn encode(mut stacks: Vec<Stack>, options: &Options) -> EncodedGroup {
         options.codec,
     );
 
-    let mut tiles = tiles.into_iter();
+    let mut tiles: Vec<_> = places.iter().zip(tiles).collect();
+    tiles.sort_unstable_by_key(|&(place, _)| *place);
+    let mut tiles = tiles.into_iter().map(|(_, tile)| tile);
     let finish = |((source, directory), fits): ((Stack, &mut Directory), crate::plan::Fits)| {
         let tiles: Vec<Vec<u8>> = tiles
             .by_ref()

@@ -3,6 +3,7 @@ use std::{
     io::{self, BufWriter, Write},
     path::{Path, PathBuf},
     sync::{Mutex, MutexGuard, PoisonError},
+    thread::{self, JoinHandle},
     time::Duration,
 };
 
@@ -13,6 +14,9 @@ const PREFIX: &str = ".aird-";
 const SUFFIX: &str = ".partial";
 /// A younger unlocked file may belong to a writer that is about to lock it.
 const ABANDONED_AFTER: Duration = Duration::from_secs(2);
+
+/// Syncing along the way leaves little for the commit to wait for.
+const SYNC_BYTES: usize = 16 << 20;
 
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
@@ -27,6 +31,8 @@ pub struct Output {
     temporary: TempPath,
     destination: PathBuf,
     overwrite: bool,
+    unsynced_bytes: usize,
+    syncing: Option<JoinHandle<io::Result<()>>>,
     _entry: Entry,
 }
 
@@ -63,6 +69,8 @@ impl Output {
             temporary,
             destination: path.to_owned(),
             overwrite,
+            unsynced_bytes: 0,
+            syncing: None,
         })
     }
 
@@ -91,11 +99,11 @@ impl Output {
 
     /// Syncs the file and gives it its name.
     pub fn commit(mut self) -> Result<()> {
-        let name = self.destination.display();
         let synced = self
-            .file
-            .flush()
+            .finish_syncing()
+            .and_then(|()| self.file.flush())
             .and_then(|()| self.file.get_ref().sync_all());
+        let name = self.destination.display();
         synced.map_err(|error| Error::from(error).in_file(&name))?;
         drop(self.file);
         let renamed = if self.overwrite {
@@ -119,6 +127,26 @@ impl Output {
         }
     }
 
+    fn sync_in_background(&mut self) -> io::Result<()> {
+        if self.unsynced_bytes >= SYNC_BYTES
+            && self.syncing.as_ref().is_none_or(JoinHandle::is_finished)
+        {
+            self.finish_syncing()?;
+            let file = self.file.get_ref().try_clone()?;
+            self.syncing = thread::Builder::new().spawn(move || file.sync_data()).ok();
+            self.unsynced_bytes = 0;
+        }
+        Ok(())
+    }
+
+    /// The system reports a failed sync only once, so its result must not be dropped.
+    fn finish_syncing(&mut self) -> io::Result<()> {
+        let failed = |_| Err(io::Error::other("syncing failed"));
+        self.syncing
+            .take()
+            .map_or(Ok(()), |syncing| syncing.join().unwrap_or_else(failed))
+    }
+
     fn named(&self, error: io::Error) -> io::Error {
         io::Error::new(
             error.kind(),
@@ -129,7 +157,12 @@ impl Output {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes).map_err(|error| self.named(error))
+        let written = self
+            .sync_in_background()
+            .and_then(|()| self.file.write(bytes))
+            .map_err(|error| self.named(error))?;
+        self.unsynced_bytes += written;
+        Ok(written)
     }
 
     fn flush(&mut self) -> io::Result<()> {
