@@ -108,7 +108,10 @@ proptest! {
     fn batches_decode_as_single_values_do(values in integer_lists(), seen in 0..600usize, split in 0..40usize) {
         let choices: Vec<u8> = values.iter().map(|value| (value & 1) as u8).collect();
         let cells: Vec<u16> = values.iter().map(|&value| bins::cell(value) as u16).collect();
-        let mut histograms = [Histogram::default(), Histogram::default()];
+        let mut batched = Vec::new();
+bins::extend_cells(&mut batched, &values);
+prop_assert_eq!(&batched, &cells);
+let mut histograms = [Histogram::default(), Histogram::default()];
         choices.iter().zip(&cells).take(seen).for_each(|(&choice, &cell)| histograms[usize::from(choice)].add(cell.into()));
         let tables = histograms.map(|histogram| histogram.bins_for_sample());
         let wide: Vec<u16> = choices.iter().map(|&choice| choice.into()).collect();

@@ -162,6 +162,14 @@ impl Points {
 
     /// The places of the points in ascending m/z, as far as 24 bits across the tile can tell.
     pub fn ascending(&self) -> Vec<u32> {
+        aird_format::simd::widest(
+            #[inline(always)]
+            || self.radix_sorted(),
+        )
+    }
+
+    #[inline(always)]
+    fn radix_sorted(&self) -> Vec<u32> {
         let bits = |mz: f64| (mz.to_bits() as i64).max(0) as u64;
         let (least, most) = self.streams[0]
             .iter()

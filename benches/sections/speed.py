@@ -64,6 +64,16 @@ def time_mscompress(bench: Bench, job: str, source: Path, output: Path) -> Resul
     return time_peer(bench, bench.repeats, output, *command)
 
 
+def time_in_turns(bench: Bench, source: Path, aird: Path, msz: Path) -> list[Results]:
+    """The two are close and a machine's speed drifts, so they take turns."""
+    command = [sys.executable, "-m", "sections._mscompress", "compress", source, msz, bench.threads]
+    rounds = [
+        (cost(bench.convert(source, aird), aird), time_peer(bench, 1, msz, *command))
+        for _ in range(2 * bench.repeats)
+    ]
+    return [min(side, key=lambda result: result["seconds"]) for side in zip(*rounds, strict=True)]
+
+
 def check_agreement(reads: Results) -> None:
     """A reader that is fast because it is wrong must not reach the page."""
     for name, read in reads.items():
@@ -87,12 +97,13 @@ def measure(bench: Bench) -> Results:
         for end in [".aird", "-other.aird", "-flat.aird", ".msz", ".ion", ".mzML"]
     )
     floor = bench.time("floor", mzml, threads=bench.threads)["seconds"]
+    ours, theirs = time_in_turns(bench, mzml, aird, msz)
     convert = {
-        "Aird": time_aird(bench, mzml, aird),
+        "Aird": ours,
         "Aird, `--lossless`": time_aird(bench, mzml, other, "--lossless"),
         "Aird, `--codec zstd`": time_aird(bench, mzml, other, "--codec=zstd"),
         ONE_LAYER: time_aird(bench, mzml, flat, "--layers=1"),
-        "MSCompress": time_mscompress(bench, "compress", mzml, msz),
+        "MSCompress": theirs,
         "Ionic": time_peer(bench, 1, ion, bench.timer, "convert-ionic", mzml, ion),
     }
     restore = {
@@ -186,7 +197,8 @@ def render(results: Results, page: Page) -> None:
         Merely decoding the source's base64 and inflating it, from memory and on the same threads,
         takes **{duration(floor)}**. That is conversion's floor, and Aird takes
         {times(results["convert"]["Aird"]["seconds"] / floor)} as long. The peers' times leave out
-        starting the process and syncing the output; Ionic is timed once.
+        starting the process and syncing the output. Ionic is timed once; Aird's default and
+        MSCompress convert in turns, six times each.
 
         ### Reading
     """)

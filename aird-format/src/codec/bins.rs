@@ -25,6 +25,40 @@ pub fn cell(value: i64) -> usize {
     (magnitude_cell((value ^ sign) as u64) + (sign as usize & (CELLS / 2))) % CELLS
 }
 
+/// Appends each value's [`cell`], several at a time where all fit 32 bits.
+pub fn extend_cells(cells: &mut Vec<u16>, values: &[i64]) {
+    const FIRST_EXPONENT: u32 = 127 + LEADING_BITS - 2;
+    let start = cells.len();
+    cells.resize(start + values.len(), 0);
+    let slots = cells[start..].iter_mut().zip(values);
+    crate::simd::widest(
+        #[inline(always)]
+        || {
+            if values
+                .iter()
+                .fold(0, |bits, value| bits | value.wrapping_add(1 << 31))
+                >> 32
+                != 0
+            {
+                return slots.for_each(|(slot, &value)| *slot = cell(value) as u16);
+            }
+            for (slot, &value) in slots {
+                let sign = value as i32 >> 31;
+                let magnitude = value as i32 ^ sign;
+                let bits = ((magnitude & !(magnitude >> (LEADING_BITS + 1))) as f32).to_bits();
+                let large = (bits >> (24 - LEADING_BITS))
+                    .wrapping_sub(FIRST_EXPONENT << (LEADING_BITS - 1));
+                let cell = if magnitude < 1 << LEADING_BITS {
+                    magnitude as u32
+                } else {
+                    large
+                };
+                *slot = (cell | sign as u32 & (CELLS as u32 / 2)) as u16;
+            }
+        },
+    );
+}
+
 #[inline]
 fn magnitude_cell(magnitude: u64) -> usize {
     // A float's exponent and leading bits are the cell. Clearing a lower bit keeps rounding from

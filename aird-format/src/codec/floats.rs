@@ -286,6 +286,9 @@ pub fn read_optional(
     like: &[Option<f64>],
 ) -> Result<Vec<Option<f64>>> {
     let states = integers::read_counts(input, count, 2, "a presence flag")?;
+    if states.iter().fold(0, |any, state| any | state) == 0 {
+        return Ok(vec![None; count]);
+    }
     let mut stored = read(input, states.iter().filter(|&&state| state == 1).count())?.into_iter();
     let value = |(row, state)| match state {
         0 => None,

@@ -203,8 +203,10 @@ pub fn read_counts(
     limit: usize,
     what: &str,
 ) -> Result<Vec<usize>> {
-    read(input, count)?
-        .into_iter()
-        .map(|value| super::bytes::bounded(value, limit, what))
-        .collect()
+    let values = read(input, count)?;
+    let highest = values
+        .iter()
+        .fold(0, |highest, &value| highest.max(value as u64));
+    super::bytes::bounded(highest as i64, limit, what)?;
+    Ok(values.into_iter().map(|value| value as usize).collect())
 }

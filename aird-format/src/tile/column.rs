@@ -149,7 +149,7 @@ impl Column {
             self.choices(roles, guide, &mut choices);
             crate::simd::widest(
                 #[inline(always)]
-                || predictor.keys_to_residuals(roles, &mut residuals),
+                || predictor.keys_to_residuals(roles, keys, &mut residuals),
             );
         }
         sink.put_all(first_table, &choices, &residuals);

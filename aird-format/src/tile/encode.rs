@@ -63,11 +63,17 @@ impl TileKeys {
             );
             self.shape.break_at_gaps(&self.steps);
         }
-        let (intensity_roles, guide) = self.shape.intensity_view(&self.streams[1].keys);
+        let view = recipe
+            .zeros_apart
+            .then(|| self.shape.intensity_view(&self.streams[1].keys));
+        let (intensity_roles, guide) = view.as_ref().map_or(
+            (&self.shape.roles, &self.streams[1].keys),
+            |(roles, guide)| (roles, guide),
+        );
         for stream in [1, 0].into_iter().chain(2..self.streams.len()) {
             let Keys { keys, patches } = &self.streams[stream];
             let (roles, guide) = if stream == 1 {
-                (&intensity_roles, &[][..])
+                (intensity_roles, &[][..])
             } else {
                 (&self.shape.roles, &guide[..])
             };

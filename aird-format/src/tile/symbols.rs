@@ -5,7 +5,7 @@ use crate::{
     Codec, Error, Result,
     codec::{
         ans::{self, Decoder, EncodeTable},
-        bins::{Histogram, cell},
+        bins::{Histogram, cell, extend_cells},
         bytes::Put,
         pfor,
     },
@@ -47,12 +47,7 @@ impl Sink for Symbols {
     #[inline]
     fn put_all(&mut self, first_table: usize, choices: &[u8], values: &[i64]) {
         self.values.extend_from_slice(values);
-        let start = self.cells.len();
-        self.cells.resize(start + values.len(), 0);
-        self.cells[start..]
-            .iter_mut()
-            .zip(values)
-            .for_each(|(slot, &value)| *slot = cell(value) as u16);
+        extend_cells(&mut self.cells, values);
         self.tables.extend(
             choices
                 .iter()

@@ -72,7 +72,17 @@ impl Predictor {
     }
 
     #[inline(always)]
-    pub fn keys_to_residuals(&mut self, roles: &[Role], values: &mut [i64]) {
+    pub fn keys_to_residuals(&mut self, roles: &[Role], keys: &[i64], values: &mut [i64]) {
+        if !self.elaborate && self.damping == [0; 4] {
+            // Plain differences do not depend on each other, so they go several at a time.
+            let [lone, head, continuing, _] = self.from_previous;
+            for ((value, &role), &previous) in values.iter_mut().zip(roles).skip(1).zip(keys) {
+                let first = if role == Role::Lone { lone } else { head };
+                *value = value
+                    .wrapping_sub(previous & if role.continues() { continuing } else { first });
+            }
+            return;
+        }
         let points = values.iter_mut().zip(roles);
         if self.elaborate {
             points.for_each(|(value, &role)| {
