@@ -15,6 +15,7 @@
 mod channels;
 mod iteration;
 mod lookup;
+mod map;
 mod native;
 mod open;
 mod run;

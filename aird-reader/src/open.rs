@@ -1,16 +1,14 @@
 //! Finds the bytes behind a path or URL, and tells our files from upstream's.
 
 use std::{
-    fs::File,
     io,
     path::{Path, PathBuf},
     sync::Arc,
 };
 
 use aird_format::{ByteSource, Error, ErrorKind, Result, layout::MAGIC};
-use memmap2::Mmap;
 
-use crate::{native::Native, run::Store, upstream::Upstream};
+use crate::{map::map, native::Native, run::Store, upstream::Upstream};
 
 type Source = Arc<dyn ByteSource>;
 
@@ -163,34 +161,6 @@ impl<'a> Place<'a> {
                 }
                 Err(error) => Err(error),
             },
-        }
-    }
-}
-
-#[allow(unsafe_code)]
-fn map(path: &Path) -> Result<Source> {
-    if path.is_dir() {
-        return Err(Error::new(
-            ErrorKind::Io(io::ErrorKind::IsADirectory),
-            "this is a folder, not an Aird file",
-        ));
-    }
-    let mut file = File::open(path)?;
-    // SAFETY: the map is sound while nobody changes the file in place. Our writers never do: they
-    // rename a new file over the old, which leaves existing maps intact. `Run::open` documents this.
-    match unsafe { Mmap::map(&file) } {
-        Ok(map) if !map.is_empty() => Ok(Arc::new(map)),
-        // Pipes and some network file systems cannot be mapped.
-        _ => {
-            let mut bytes = Vec::new();
-            io::copy(
-                &mut io::Read::take(&mut file, MAGIC.len() as u64),
-                &mut bytes,
-            )?;
-            if bytes == MAGIC || file.metadata()?.is_file() {
-                io::copy(&mut file, &mut bytes)?;
-            }
-            Ok(Arc::new(bytes))
         }
     }
 }

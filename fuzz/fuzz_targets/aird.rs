@@ -21,7 +21,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         run.channels(),
     );
     let mut target = Target::between(100.0, 900.0);
-    target.mobility = (bytes.len() % 2 == 0).then_some((0.0, 1.0));
+    target.mobility = bytes.len().is_multiple_of(2).then_some((0.0, 1.0));
     for series in [
         run.block(0),
         run.select(&Selector::default()),
