@@ -200,6 +200,11 @@ def render(results: Results, page: Page) -> None:
         starting the process and syncing the output. Ionic is timed once; Aird's default and
         MSCompress convert in turns, six times each.
 
+        A profile of conversion has no single peak: reading the mzML takes about 40% of the
+        processor time, and the rest is spread over entropy coding, sorting points into traces, and
+        copying. Decoding spends nearly half its time on entropy codes and a third on undoing
+        predictions. On a shared machine these ratios move by a third from one run to the next.
+
         ### Reading
     """)
     page.table(
