@@ -206,14 +206,8 @@ fn check_band(band: &Band, list: &List, of_spectra: bool) -> Vec<Damage> {
             })
         });
         if let Err(error) = counted {
-            let edge = |edge: usize, otherwise: f64| {
-                band.directory
-                    .edges
-                    .get(edge)
-                    .map_or(otherwise, |&edge| edge.into())
-            };
-            let mz_range = (band.directory.slices() > 1)
-                .then(|| (edge(slice.wrapping_sub(1), 0.0), edge(slice, f64::INFINITY)));
+            let (low, high) = band.directory.edges_of(slice);
+            let mz_range = (band.directory.slices() > 1).then_some((low.max(0.0), high));
             found.push(Damage {
                 mz_range,
                 ..damage(error)

@@ -68,8 +68,10 @@ impl Blocks {
                 .sightings
                 .get(&channel.key())
                 .is_some_and(|&count| count >= FREQUENT);
-        let mut mixed = !recurs && (channel.window.is_some() || channel.mobility_range.is_some());
-        mixed |= channel.window.is_none() && channel.mobility_range.is_some();
+        let mut mixed = match channel.window {
+            Some(_) => !recurs,
+            None => channel.mobility_range.is_some(),
+        };
         if mixed {
             (channel.window, channel.mobility_range) = (None, None);
         }

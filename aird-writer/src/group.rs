@@ -125,7 +125,8 @@ pub fn encode(mut stacks: Vec<Stack>, options: &Options) -> EncodedGroup {
             .take(directory.slices() * directory.bands())
             .collect();
         let ends = tiles.iter().scan(0, |end, tile| {
-            Some(std::mem::replace(end, *end + tile.len() as u64) + tile.len() as u64)
+            *end += tile.len() as u64;
+            Some(*end)
         });
         directory.offsets = [0].into_iter().chain(ends).collect();
         directory.curves = fits.curves;

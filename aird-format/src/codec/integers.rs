@@ -104,11 +104,8 @@ impl Candidate {
             let bins = histogram.bins();
             let (mut coded, mut stream) = (Vec::new(), Vec::new());
             bins::write(&mut coded, &bins);
-            let cells: Vec<u16> = self
-                .residuals
-                .iter()
-                .map(|&residual| bins::cell(residual) as u16)
-                .collect();
+            let mut cells = Vec::new();
+            bins::extend_cells(&mut cells, &self.residuals);
             ans::encode(
                 &mut stream,
                 &self.residuals,

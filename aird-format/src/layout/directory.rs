@@ -42,9 +42,14 @@ impl Directory {
         band * self.band_height..self.positions.len().min((band + 1) * self.band_height)
     }
 
-    /// The slice of a source m/z.
-    pub fn slice_of(&self, mz: f64) -> usize {
-        self.edges.partition_point(|&edge| f64::from(edge) <= mz)
+    /// The source m/z at which a slice begins and ends; the outer slices are unbounded.
+    pub fn edges_of(&self, slice: usize) -> (f64, f64) {
+        let edge = |edge: usize| self.edges.get(edge).copied().map(f64::from);
+        let low = slice.checked_sub(1).and_then(edge);
+        (
+            low.unwrap_or(f64::NEG_INFINITY),
+            edge(slice).unwrap_or(f64::INFINITY),
+        )
     }
 
     pub fn tile(&self, slice: usize, band: usize) -> Option<Part> {

@@ -114,17 +114,9 @@ impl Series {
             cached(&self.rows.bands, || self.bands(file))?.chunk_by(|a, b| a.stack == b.stack)
         {
             let directory = file.directory(bands[0].stack)?;
-            let edge = |edge: usize, otherwise: f64| {
-                directory
-                    .edges
-                    .get(edge)
-                    .map_or(otherwise, |&edge| edge.into())
-            };
             for slice in 0..directory.slices() {
-                let range = (
-                    edge(slice.wrapping_sub(1), f64::NEG_INFINITY) - slack,
-                    edge(slice, f64::INFINITY) + slack,
-                );
+                let (low, high) = directory.edges_of(slice);
+                let range = (low - slack, high + slack);
                 let needed = bands.iter().filter(|band| wanted(range, &band.rows));
                 tiles.extend(
                     needed.filter_map(|band| Some((band, directory.tile(slice, band.band)?))),
