@@ -74,6 +74,19 @@ def time_in_turns(bench: Bench, source: Path, aird: Path, msz: Path) -> list[Res
     return [min(side, key=lambda result: result["seconds"]) for side in zip(*rounds, strict=True)]
 
 
+def time_reads(bench: Bench, readers: dict[str, tuple[str, Path]]) -> Results:
+    """Each reader's best round at each job; they take turns for the same reason."""
+    rounds = [
+        {name: bench.time("read", *reader, *XIC_MZ) for name, reader in readers.items()}
+        for _ in range(bench.repeats)
+    ]
+    check_agreement(rounds[0])
+    return {
+        name: {job: min(reads[name]["seconds"][job] for reads in rounds) for job in READS}
+        for name in readers
+    }
+
+
 def check_agreement(reads: Results) -> None:
     """A reader that is fast because it is wrong must not reach the page."""
     for name, read in reads.items():
@@ -117,8 +130,7 @@ def measure(bench: Bench) -> Results:
         LAZY: ("mzdata-lazy", mzml),
         "Ionic": ("ionic", ion),
     }
-    reads = {name: bench.time("read", *reader, *XIC_MZ) for name, reader in readers.items()}
-    check_agreement(reads)
+    reads = time_reads(bench, readers)
     info = bench.info(aird)
     for path in [aird, other, flat, msz, ion, back]:
         path.unlink()
@@ -135,7 +147,7 @@ def measure(bench: Bench) -> Results:
         "floor": floor,
         "convert": convert,
         "restore": restore,
-        "reads": {name: read["seconds"] for name, read in reads.items()},
+        "reads": reads,
     }
 
 
@@ -213,7 +225,8 @@ def render(results: Results, page: Page) -> None:
     )
     page.text("""
         Every read is on one thread and decodes both arrays, and the harness checks that all readers
-        return the same intensities. An XIC spans every MS1 spectrum at ±10 ppm, each time at an m/z
+        return the same intensities. The readers take three turns each, and a figure is the median
+        of a reader's best turn. An XIC spans every MS1 spectrum at ±10 ppm, each time at an m/z
         that no earlier query has decoded. `mzdata` reads the indexed mzML, and has to scan it for
         an XIC; its lazy mode decodes only the spectra that are asked for. Ionic keeps its default
         cache of decoded blocks, from which some of its random spectra come.
