@@ -1,7 +1,7 @@
 //! What the figures show, read back from their SVG and PNG.
 
 use aird_format::{Representation, Spectrum, SpectrumMeta};
-use proptest::{prelude::*, test_runner::RngSeed};
+use proptest::prelude::*;
 use tiny_skia::Pixmap;
 
 const BLUE: &str = "#0072b2";
@@ -124,12 +124,6 @@ fn saving_follows_the_extension_and_keeps_existing_files() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
-
     #[test]
     fn any_values_are_drawn_inside_the_page(
         points in prop::collection::vec((prop::num::f64::ANY, prop::num::f64::ANY), 0..6),

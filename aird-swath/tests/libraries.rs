@@ -4,7 +4,7 @@ use std::{env, path::PathBuf};
 
 use aird_format::{ErrorKind, Result};
 use aird_swath::{Library, MAX_ASSAY_TRANSITIONS};
-use proptest::{prelude::*, test_runner::RngSeed};
+use proptest::prelude::*;
 
 const OPENSWATH: &str = "PrecursorMz\tProductMz\tLibraryIntensity\tNormalizedRetentionTime\t\
     PrecursorCharge\tProductCharge\tFragmentType\tFragmentSeriesNumber\tModifiedPeptideSequence\t\
@@ -228,12 +228,6 @@ fn public_libraries_are_read_whole() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(5),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
-
     #[test]
     fn damaged_text_is_refused_or_valid(
         traml: bool,

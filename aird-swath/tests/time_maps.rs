@@ -2,7 +2,7 @@
 
 use aird_format::Result;
 use aird_swath::{FitOptions, TimeMap, TimeModel};
-use proptest::{prelude::*, test_runner::RngSeed};
+use proptest::prelude::*;
 
 fn open(model: &str, body: &str) -> Result<TimeMap> {
     let file = tempfile::NamedTempFile::new()?;
@@ -128,12 +128,6 @@ fn unrelated_times_are_refused() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(5),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
-
     #[test]
     fn any_pairs_give_an_error_or_finite_times(
         points in prop::collection::vec((0..9u8, 0..9u8), 0..14),

@@ -5,7 +5,7 @@ use std::io::{Read, Write};
 use aird_format::{ErrorKind, Result};
 use aird_table::{TargetRow, Text, escape_cell, read_targets, read_windows};
 use flate2::{Compression, write::GzEncoder};
-use proptest::{prelude::*, test_runner::RngSeed};
+use proptest::prelude::*;
 
 fn with_file<T>(bytes: &[u8], read: impl Fn(&std::path::Path) -> T) -> T {
     let mut file = tempfile::NamedTempFile::new().unwrap();
@@ -134,12 +134,6 @@ fn characters_and_line_ends_survive_chunk_edges() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
-
     #[test]
     fn escaped_names_and_numbers_read_back(name in "[a-zé\"<][a-z\t\",;<&é ]{0,9}[a-z\"]", mz in 1e-3..1e5f64) {
         let rows = targets(format!("name\tmz\n{}\t{mz}\n", escape_cell(&name))).unwrap();

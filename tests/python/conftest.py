@@ -5,6 +5,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from handmade import Converted
 from psims.controlled_vocabulary.controlled_vocabulary import obo_cache
 
 # pyteomics would otherwise try to download the PSI-MS vocabulary for every file.
@@ -30,6 +31,11 @@ def aird(aird_binary):
         return done
 
     return run
+
+
+@pytest.fixture
+def convert(aird, tmp_path):
+    return lambda *arguments, **options: Converted(aird, tmp_path, *arguments, **options)
 
 
 @pytest.fixture(scope="session")

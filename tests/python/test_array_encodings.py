@@ -15,7 +15,6 @@ from handmade import (
     PLAIN,
     TYPES,
     ZLIB,
-    Converted,
     array,
     binary,
     mzml,
@@ -31,11 +30,6 @@ from pyteomics import mzmlb
 RANDOM = np.random.default_rng(1)
 MASSES = np.sort(RANDOM.uniform(100, 2000, 300))
 COUNTS = RANDOM.lognormal(5, 3, 300) * (RANDOM.random(300) > 0.2)
-
-
-@pytest.fixture
-def convert(aird, tmp_path):
-    return lambda *arguments, **options: Converted(aird, tmp_path, *arguments, **options)
 
 
 def payloads(path):

@@ -17,7 +17,6 @@ from handmade import (
     PLAIN,
     TIME,
     ZLIB,
-    Converted,
     array,
     binary,
     chromatogram,
@@ -36,11 +35,6 @@ from handmade import (
 )
 
 POINTS = [(100.5, 10), (200.25, 20)]
-
-
-@pytest.fixture
-def convert(aird, tmp_path):
-    return lambda *arguments, **options: Converted(aird, tmp_path, *arguments, **options)
 
 
 def ms2(*window, ion=(), seconds=1):

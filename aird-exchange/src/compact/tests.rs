@@ -1,7 +1,7 @@
 use std::collections::BTreeMap;
 
 use aird_format::ErrorKind;
-use proptest::{collection::vec, prelude::*, test_runner::RngSeed};
+use proptest::{collection::vec, prelude::*};
 
 use super::*;
 
@@ -92,12 +92,6 @@ fn bad_arguments_are_refused() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
-
     #[test]
     fn peaks_on_the_grid_come_back(
         peaks in vec((0..300i32, -1000..100_000i32), 0..50),

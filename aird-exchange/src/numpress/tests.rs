@@ -1,5 +1,5 @@
 use aird_format::ErrorKind;
-use proptest::{collection::vec, prelude::*, test_runner::RngSeed};
+use proptest::{collection::vec, prelude::*};
 
 use super::*;
 
@@ -116,12 +116,6 @@ fn too_many_values_are_refused() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
-
     #[test]
     fn linear_keeps_its_bound(values in vec(0.0..1e4f64, 0..60)) {
         let fixed_point = optimal_linear_fixed_point(&values);

@@ -5,7 +5,7 @@ mod generate;
 use aird_exchange::{Arrays, Format, Outline, Reader, Record, WriteOptions, Writer};
 use aird_format::{Precision, Result};
 use generate::{Document, document};
-use proptest::{prelude::*, sample::Index, test_runner::RngSeed};
+use proptest::{prelude::*, sample::Index};
 
 fn read(text: &[u8]) -> Result<(Outline, Vec<Record>)> {
     let mut records = Vec::new();
@@ -74,12 +74,7 @@ fn edits() -> impl Strategy<Value = Vec<(Index, usize, Vec<u8>)>> {
 const FORMATS: [Format; 3] = [Format::MzMl, Format::MzXml, Format::Mgf];
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(3),
-        failure_persistence: None,
-        cases: 500,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(ProptestConfig::with_cases(500))]
 
     #[test]
     fn values_are_read_and_the_text_returns(document in document()) {

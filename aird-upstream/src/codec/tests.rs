@@ -1,7 +1,7 @@
 use std::{env, fs, path::PathBuf};
 
 use aird_format::ErrorKind;
-use proptest::{collection::vec, prelude::*, sample::select, test_runner::RngSeed};
+use proptest::{collection::vec, prelude::*, sample::select};
 use serde_json::{Value, from_value};
 
 use super::*;
@@ -104,12 +104,6 @@ fn integers() -> impl Strategy<Value = Vec<i32>> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
-
     #[test]
     fn integers_survive_every_codec(values in integers()) {
         for codec in IntegerCodec::ALL {

@@ -5,7 +5,7 @@ use aird_upstream::{
     Layout::{self, Aird2, StackZdpd},
     WriteOptions,
 };
-use proptest::{collection::vec, prelude::*, sample::select, test_runner::RngSeed};
+use proptest::{collection::vec, prelude::*, sample::select};
 use serde_json::json;
 
 use crate::synthetic::{Run, assert_same_spectra, with_layers, write_files};
@@ -188,12 +188,7 @@ fn the_bytes_do_not_depend_on_the_threads() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 64,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(ProptestConfig::with_cases(64))]
 
     #[test]
     fn any_points_stay_within_the_stated_precision(
