@@ -204,7 +204,7 @@ def ans(tables: list[Table], data: bytes) -> Next:  # 3.2
         return value
 
     take((data[0] & -data[0]).bit_length())  # up to and including the first one bit
-    queue = [take(9) for _ in range(16)]
+    queue = [take(9) for _ in range(32)]
     return read
 
 

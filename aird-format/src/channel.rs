@@ -53,6 +53,14 @@ impl Channel {
         }
     }
 
+    /// Whether nine in ten of the windows are `seen` more than once, as in DIA and unlike DDA.
+    #[doc(hidden)]
+    pub fn windows_recur(channels: &[Self], seen: impl Fn(&ChannelKey) -> usize) -> bool {
+        let windows = channels.iter().filter(|channel| channel.window.is_some());
+        let recurring = windows.clone().filter(|channel| seen(&channel.key()) > 1);
+        recurring.count() * 10 >= windows.count() * 9
+    }
+
     #[doc(hidden)]
     pub fn key(&self) -> ChannelKey {
         let (lower, upper) = self.window.and_then(|window| window.bounds).unzip();

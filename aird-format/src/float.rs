@@ -1,4 +1,4 @@
-//! Casts that keep a NaN's payload, which `as` is free to change.
+//! Floats by their bits: casts that keep a NaN's payload, which `as` is free to change, and order.
 
 const EXTRA_MANTISSA_BITS: u32 = 29;
 const F32_MANTISSA: u32 = (1 << 23) - 1;
@@ -25,6 +25,13 @@ pub fn narrow(value: f64) -> f32 {
     let bits = value.to_bits();
     let payload = (bits >> EXTRA_MANTISSA_BITS) as u32 & F32_MANTISSA;
     f32::from_bits(((bits >> 63) as u32) << 31 | F32_EXPONENT | payload.max(1))
+}
+
+/// An integer that sorts as `total_cmp` sorts the float.
+#[inline]
+pub fn rank(value: f64) -> i64 {
+    let bits = value.to_bits() as i64;
+    bits ^ ((bits >> 63) as u64 >> 1) as i64
 }
 
 #[cfg(test)]

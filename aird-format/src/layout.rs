@@ -13,7 +13,7 @@ pub use frame::{
     CHECKSUM_BYTES, FOOTER_BYTES, HEADER_BYTES, MAGIC, MAX_BLOCKS, Part, VERSION, footer, header,
     read_index, seal, write_index,
 };
-pub use locator::{Locator, PAGE_ROWS};
+pub use locator::{Location, Locator, PAGE_ROWS};
 
 /// The name of the section that lists recipes, stacks and pages.
 pub const CATALOG_SECTION: &str = "catalog";

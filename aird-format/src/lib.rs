@@ -29,7 +29,8 @@ pub use chromatogram::{Chromatogram, ChromatogramMeta};
 pub use codec::compress::Codec;
 pub use description::Description;
 pub use error::{Error, ErrorKind, Result};
-pub use float::{narrow, widen};
+#[doc(hidden)]
+pub use float::{narrow, rank, widen};
 pub use index::{Block, Index, Section};
 pub use precision::Precision;
 pub use spectrum::{Array, Polarity, Precursor, Representation, Spectrum, SpectrumMeta, Window};

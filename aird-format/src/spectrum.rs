@@ -1,5 +1,7 @@
 use serde::{Deserialize, Serialize};
 
+use crate::rank;
+
 /// One spectrum. Arrays of 32-bit floats and integers are held widened, which loses nothing.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -36,12 +38,22 @@ impl Spectrum {
     /// # Panics
     /// If the arrays differ in length.
     pub fn sort_by_mz(&mut self) {
-        if self.mz.is_sorted_by(|a, b| a.total_cmp(b).is_le()) {
+        if self.is_ascending() {
             return;
         }
         let mut order: Vec<usize> = (0..self.mz.len()).collect();
         order.sort_by(|&a, &b| self.mz[a].total_cmp(&self.mz[b]));
         self.gather(&order);
+    }
+
+    /// Whether m/z ascends, in the total order of floats.
+    #[doc(hidden)]
+    pub fn is_ascending(&self) -> bool {
+        let pairs = self.mz.iter().zip(self.mz.get(1..).unwrap_or_default());
+        crate::simd::widest(
+            #[inline(always)]
+            || pairs.fold(true, |all, (&a, &b)| all & (rank(a) <= rank(b))),
+        )
     }
 
     /// Keeps the points at `indices`, in that order.

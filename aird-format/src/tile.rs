@@ -16,6 +16,7 @@ pub use encode::{Keys, TileKeys};
 pub use grid::{CURVE_TERMS, Curve, FIRST_SCALE, Grid, Spacing};
 pub use mapping::{MAX_TABLE, Mapping};
 pub use recipe::{Decoding, Order, Recipe, SourceOrder, Stream};
+pub use select::Dealer;
 pub use shape::{Role, SHAPE_TABLES, Shape};
 pub use symbols::{Sink, Symbols};
 

@@ -6,20 +6,14 @@ use aird_format::{
         ans::{self, DecodeTable, Decoder, EncodeTable},
         bins::{self, Histogram},
         bytes::Cursor,
-        compress, floats, integers, pfor,
+        compress, floats, integers,
+        optional::{self, Optional},
+        pfor,
         text::{self, Texts},
     },
+    simd,
 };
-use proptest::{collection::vec, prelude::*, test_runner::RngSeed};
-
-fn config() -> ProptestConfig {
-    ProptestConfig {
-        cases: 128,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    }
-}
+use proptest::{collection::vec, prelude::*};
 
 fn codec() -> impl Strategy<Value = Codec> {
     prop_oneof![Just(Codec::Zlib), Just(Codec::Zstd)]
@@ -74,13 +68,13 @@ fn bits(values: &[f64]) -> Vec<u64> {
 }
 
 proptest! {
-    #![proptest_config(config())]
+    #![proptest_config(ProptestConfig::with_cases(128))]
 
     #[test]
     fn integers_come_back(values in integer_lists(), codec in codec()) {
         let bytes = written(|out| integers::write(out, &values, codec));
         let mut input = Cursor::new(&bytes);
-        prop_assert_eq!(&integers::read(&mut input, values.len()).unwrap(), &values);
+        prop_assert_eq!(&integers::read(&mut input, values.len()).unwrap().into_vec(values.len()), &values);
         prop_assert_eq!(input.remaining(), 0);
         let packed = written(|out| pfor::write(out, &values, codec));
         prop_assert_eq!(pfor::read(&mut Cursor::new(&packed), values.len()).unwrap(), values);
@@ -90,6 +84,24 @@ proptest! {
     fn floats_come_back_bit_for_bit(values in float_lists(), codec in codec()) {
         let bytes = written(|out| floats::write(out, &values, codec));
         prop_assert_eq!(bits(&floats::read(&mut Cursor::new(&bytes), values.len()).unwrap()), bits(&values));
+    }
+
+    #[test]
+    fn floats_with_gaps_come_back(values in float_lists(), states in vec(0..3u8, 1..9), codec in codec()) {
+        let state = |row: usize| states[row % states.len()];
+        let like: Vec<Option<f64>> = values.iter().enumerate().map(|(row, &value)| Some(if state(row) == 2 { value } else { 0.25 })).collect();
+        let values: Vec<Option<f64>> = values.iter().enumerate().map(|(row, &value)| (state(row) > 0).then_some(value)).collect();
+        let bytes = written(|out| optional::write(out, &values, &like, codec));
+        let read = Optional::read(&mut Cursor::new(&bytes), values.len()).unwrap();
+        for (row, value) in values.iter().enumerate() {
+            prop_assert_eq!(read.get(row, like[row]).map(f64::to_bits), value.map(f64::to_bits));
+        }
+    }
+
+    #[test]
+    fn a_mask_names_the_items_that_pass(items in vec(any::<u8>(), 0..=64), limit in any::<u8>()) {
+        let passing = (0..items.len()).filter(|&place| items[place] < limit);
+        prop_assert!(simd::set_bits(simd::mask(&items, |item| item < limit)).eq(passing));
     }
 
     #[test]
@@ -108,14 +120,14 @@ proptest! {
     fn batches_decode_as_single_values_do(values in integer_lists(), seen in 0..600usize, split in 0..40usize) {
         let choices: Vec<u8> = values.iter().map(|value| (value & 1) as u8).collect();
         let cells: Vec<u16> = values.iter().map(|&value| bins::cell(value) as u16).collect();
-        let mut batched = Vec::new();
-bins::extend_cells(&mut batched, &values);
-prop_assert_eq!(&batched, &cells);
-let mut histograms = [Histogram::default(), Histogram::default()];
+        let mut batched = vec![0; values.len()];
+        bins::fill_cells(&mut batched, &values);
+        prop_assert_eq!(&batched, &cells);
+        let mut histograms = [Histogram::default(), Histogram::default()];
         choices.iter().zip(&cells).take(seen).for_each(|(&choice, &cell)| histograms[usize::from(choice)].add(cell.into()));
         let tables = histograms.map(|histogram| histogram.bins_for_sample());
         let wide: Vec<u16> = choices.iter().map(|&choice| choice.into()).collect();
-        let bytes = written(|out| ans::encode(out, &values, &cells, &wide, &tables.each_ref().map(|table| EncodeTable::new(table))));
+        let bytes = written(|out| ans::encode(out, &values, &wide, &tables.each_ref().map(|table| EncodeTable::new(table))));
 
         let tables = tables.map(|table| DecodeTable::new(&bins::read(&mut Cursor::new(&written(|out| bins::write(out, &table)))).unwrap()));
         for split in [split.min(values.len()), values.len()] {
@@ -137,7 +149,7 @@ let mut histograms = [Histogram::default(), Histogram::default()];
 
     #[test]
     fn any_bytes_give_an_error_or_the_length_asked_for(bytes in vec(prop_oneof![0..16u8, any::<u8>()], 0..80), count in 0..300usize) {
-        prop_assert!(integers::read(&mut Cursor::new(&bytes), count).map_or(true, |values| values.len() == count));
+        prop_assert!(integers::read(&mut Cursor::new(&bytes), count).map_or(true, |values| values.into_vec(count).len() == count));
         prop_assert!(floats::read(&mut Cursor::new(&bytes), count).map_or(true, |values| values.len() == count));
         prop_assert!(pfor::read(&mut Cursor::new(&bytes), count).map_or(true, |values| values.len() == count));
     }

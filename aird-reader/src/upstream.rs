@@ -35,16 +35,10 @@ impl Upstream {
         let reader = Reader::new(&index.read(0..index.size())?, data)?;
         let channels: Vec<Channel> = reader.metas().iter().map(Channel::of).collect();
         let mut sightings = HashMap::<_, usize>::new();
-        let windows = channels.iter().filter(|channel| channel.window.is_some());
-        windows
-            .clone()
-            .for_each(|channel| *sightings.entry(channel.key()).or_default() += 1);
-        let cyclic = windows
-            .clone()
-            .filter(|channel| sightings[&channel.key()] > 1)
-            .count()
-            * 10
-            >= windows.count() * 9;
+        for channel in &channels {
+            *sightings.entry(channel.key()).or_default() += 1;
+        }
+        let cyclic = Channel::windows_recur(&channels, |key| sightings[key]);
         let (mut blocks, mut numbers) = (Vec::new(), HashMap::new());
         for (position, channel) in channels.into_iter().enumerate() {
             let mut block = Block::default();

@@ -178,17 +178,11 @@ fn check_stack(file: &Native, stack: usize) -> Vec<Damage> {
                 .pages
                 .iter()
                 .enumerate()
-                .filter_map(|(number, page)| Some((page.first, list.locator(number).ok()?)));
-            let members = pages.flat_map(|(first, locator)| {
-                (first..)
-                    .zip(&locator.stacks)
-                    .filter(|&(_, &other)| other == stack)
-            });
-            vec![Damage::new(
-                error,
-                of_spectra,
-                members.map(|(position, _)| position),
-            )]
+                .filter(|&(page, _)| list.locator(page).is_ok());
+            let positions = pages.flat_map(|(_, page)| page.first..page.first + page.rows);
+            let is_member =
+                |&position: &usize| list.location(position).is_ok_and(|it| it.stack == stack);
+            vec![Damage::new(error, of_spectra, positions.filter(is_member))]
         }
     }
 }

@@ -40,17 +40,11 @@ fn parse_mz_list(text: &str) -> Result<Vec<f64>> {
 
 #[cfg(test)]
 mod tests {
-    use proptest::{prelude::*, test_runner::RngSeed};
+    use proptest::prelude::*;
 
     use super::*;
 
     proptest! {
-        #![proptest_config(ProptestConfig {
-            rng_seed: RngSeed::Fixed(1),
-            failure_persistence: None,
-            ..ProptestConfig::default()
-        })]
-
         #[test]
         fn a_list_parses_back_unless_an_item_is_spoilt(
             values in prop::collection::vec(1e-3..1e5_f64, 0..MAX_TRACES),

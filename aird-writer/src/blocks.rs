@@ -25,21 +25,10 @@ pub struct Blocks {
 impl Blocks {
     /// The block of each of the next spectra.
     pub fn assign(&mut self, channels: &[Channel]) -> Vec<usize> {
-        let windows: Vec<Channel> = channels
-            .iter()
-            .copied()
-            .filter(|channel| channel.window.is_some())
-            .collect();
-        windows
-            .iter()
-            .for_each(|channel| self.remember(channel.key()));
-        let mostly = |count: usize| count * 10 >= windows.len() * 9;
-        let cyclic = mostly(
-            windows
-                .iter()
-                .filter(|channel| self.sightings[&channel.key()] > 1)
-                .count(),
-        );
+        for channel in channels.iter().filter(|channel| channel.window.is_some()) {
+            self.remember(channel.key());
+        }
+        let cyclic = Channel::windows_recur(channels, |key| self.sightings[key]);
         channels
             .iter()
             .map(|channel| self.block_of(*channel, cyclic))

@@ -53,6 +53,21 @@ pub fn gather(mut stacks: Vec<Stack>) -> Vec<Vec<Stack>> {
     groups
 }
 
+/// Sorts every layer by m/z, and returns the rule that undoes it.
+fn sort(stacks: &mut [Stack], keep_order: bool) -> SourceOrder {
+    let mut order = SourceOrder::Unchanged;
+    if stacks.iter().all(|stack| stack.ascending) {
+        return order;
+    }
+    if keep_order {
+        let spectra: Vec<&Spectrum> = stacks.iter().flat_map(|stack| &stack.layers).collect();
+        order = stack::source_order(&spectra, stacks[0].kind.arrays.len());
+    }
+    let layers = stacks.par_iter_mut().flat_map(|stack| &mut stack.layers);
+    layers.for_each(|layer| stack::sort(layer, order));
+    order
+}
+
 pub fn encode(mut stacks: Vec<Stack>, options: &Options) -> EncodedGroup {
     let kind = stacks[0].kind.clone();
     let precision = if kind.ms_level == 0 {
@@ -60,15 +75,7 @@ pub fn encode(mut stacks: Vec<Stack>, options: &Options) -> EncodedGroup {
     } else {
         options.precision
     };
-    let mut source_order = SourceOrder::Unchanged;
-    if precision.keep_order {
-        let spectra: Vec<&Spectrum> = stacks.iter().flat_map(|stack| &stack.layers).collect();
-        source_order = stack::source_order(&spectra, kind.arrays.len());
-    }
-    stacks
-        .par_iter_mut()
-        .flat_map(|stack| &mut stack.layers)
-        .for_each(|layer| stack::sort(layer, source_order));
+    let source_order = sort(&mut stacks, precision.keep_order);
 
     let (plan, fits) = Plan::choose(&stacks, &precision);
     let array = |(name, accession, unit)| {

@@ -37,7 +37,7 @@ impl Lanes {
     }
 
     /// Adds a spectrum to a stack of `block`, or a chromatogram to one of none. Returns its number.
-    pub fn push(&mut self, block: Option<usize>, spectrum: Spectrum) -> usize {
+    pub fn push(&mut self, block: Option<usize>, spectrum: Spectrum, ascending: bool) -> usize {
         let arrays = spectrum.arrays.iter().map(|array| {
             (
                 array.name.clone(),
@@ -68,6 +68,7 @@ impl Lanes {
         });
         stack.layers.push(spectrum);
         stack.values += values;
+        stack.ascending &= ascending;
         self.open_values += values;
         let number = stack.number;
         if stack.layers.len() == self.layers {

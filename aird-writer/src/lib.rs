@@ -28,6 +28,7 @@ mod quantizer;
 mod record;
 mod stack;
 mod tiling;
+mod traces;
 mod writer;
 
 pub use aird_format::{Codec, Precision};

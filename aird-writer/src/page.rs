@@ -3,14 +3,14 @@
 use aird_format::{
     Codec,
     codec::text,
-    layout::{Details, Locator, Row, seal},
+    layout::{Details, Location, Locator, Row, seal},
 };
 
 pub struct Draft {
     pub of_spectra: bool,
     pub first: usize,
     pub rows: Vec<Row>,
-    pub locator: Locator,
+    pub locations: Vec<Location>,
     pub markup: Vec<Vec<u8>>,
 }
 
@@ -28,7 +28,7 @@ impl Draft {
     pub fn encode(self, codec: Codec) -> EncodedPage {
         let columns = || {
             (
-                seal(self.locator.to_bytes(codec)),
+                seal(Locator::to_bytes(&self.locations, codec)),
                 seal(Details::to_bytes(self.first, &self.rows, codec)),
             )
         };
@@ -51,8 +51,8 @@ impl Draft {
         let hints = |(place, row): (usize, &Row)| {
             row.markup_hints(
                 self.first + place,
-                self.locator.points[place],
-                self.locator.rt[place],
+                self.locations[place].points,
+                self.locations[place].rt,
             )
         };
         let texts: Vec<&[u8]> = self.markup.iter().map(Vec::as_slice).collect();

@@ -167,7 +167,7 @@ impl Plan {
     /// A tile's points, given by spectrum, as integers.
     pub fn tile_keys(&self, mut points: Points, curves: &[Curve]) -> TileKeys {
         if let Arrangement::Traces { reach } = self.arrangement {
-            points = points.by_trace(&points.ascending(), reach);
+            points = points.by_trace(reach);
         }
         let keys = |(stream, quantizer)| {
             keys(

@@ -1,6 +1,9 @@
 //! Turns values into keys, and patches every one that would otherwise break its bound.
 
-use aird_format::tile::{Keys, Mapping};
+use aird_format::{
+    rank,
+    tile::{Keys, Mapping},
+};
 
 /// How far a stored value may be from the source's.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -57,13 +60,6 @@ pub struct Quantizer {
     /// For a table: the highest value that each entry stands for, ascending, and the entry.
     ceilings: Vec<i64>,
     entries: Vec<u32>,
-}
-
-/// An integer that sorts as `total_cmp` sorts the float.
-#[inline]
-pub fn rank(value: f64) -> i64 {
-    let bits = value.to_bits() as i64;
-    bits ^ ((bits >> 63) as u64 >> 1) as i64
 }
 
 impl Quantizer {
@@ -172,9 +168,11 @@ impl Quantizer {
 
     #[inline(always)]
     fn computed(&self, values: &[f64], mapping: &Mapping) -> Vec<i64> {
-        values
-            .iter()
-            .map(|&value| mapping.key(value).wrapping_sub(self.origin))
-            .collect()
+        // A loop, since `collect` is not inlined and so not compiled for wide vectors.
+        let mut keys = vec![0; values.len()];
+        for (key, &value) in keys.iter_mut().zip(values) {
+            *key = mapping.key(value).wrapping_sub(self.origin);
+        }
+        keys
     }
 }

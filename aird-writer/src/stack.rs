@@ -22,6 +22,8 @@ pub struct Stack {
     /// Of their metadata only the position is kept.
     pub layers: Vec<Spectrum>,
     pub values: usize,
+    /// Whether every layer came in ascending m/z.
+    pub ascending: bool,
 }
 
 impl Stack {
@@ -32,6 +34,7 @@ impl Stack {
             kind,
             layers: Vec::new(),
             values: 0,
+            ascending: true,
         }
     }
 

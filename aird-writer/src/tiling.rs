@@ -1,4 +1,6 @@
-//! Cuts a stack into tiles, and puts each tile's points in order.
+//! Cuts a stack into tiles.
+
+use std::ops::Range;
 
 use aird_format::{
     Spectrum,
@@ -75,6 +77,35 @@ fn edges(layers: &[Spectrum], points: usize, slices: usize) -> Vec<f32> {
     edges
 }
 
+/// Each spectrum's points from one edge up to the other.
+///
+/// The spectra have long left the cache, so the searches take their steps in turn and wait for
+/// memory together.
+fn slice_ranges(spectra: &[Spectrum], (low, high): (f64, f64)) -> Vec<Range<usize>> {
+    // Against a positive edge the bits compare as `total_cmp` does.
+    let is_below = |mz: &f64, edge: f64| (mz.to_bits() as i64) < edge.to_bits() as i64;
+    let mut ranges = vec![0..0; spectra.len()];
+    let longest = spectra.iter().map(|spectrum| spectrum.mz.len()).max();
+    for power in (0..=longest.unwrap_or(0).max(1).ilog2()).rev() {
+        for (range, spectrum) in ranges.iter_mut().zip(spectra) {
+            for (below, edge) in [(&mut range.start, low), (&mut range.end, high)] {
+                let last = spectrum.mz.get(*below + (1 << power) - 1);
+                *below += usize::from(last.is_some_and(|mz| is_below(mz, edge))) << power;
+            }
+        }
+    }
+    // The outer slices take everything beyond them, NaN included.
+    for (range, spectrum) in ranges.iter_mut().zip(spectra) {
+        if low.is_infinite() {
+            range.start = 0;
+        }
+        if high.is_infinite() {
+            range.end = spectrum.mz.len();
+        }
+    }
+    ranges
+}
+
 /// The points of one tile.
 #[derive(Clone, Default)]
 pub struct Points {
@@ -99,17 +130,8 @@ impl Points {
         band: usize,
     ) -> Self {
         let layers = directory.layers_of(band);
-        let start_of =
-            |slice: usize, mz: &[f64]| match (slice, directory.edges.get(slice.wrapping_sub(1))) {
-                (0, _) => 0,
-                (_, Some(&edge)) => mz.partition_point(|mz| mz.total_cmp(&edge.into()).is_lt()),
-                (_, None) => mz.len(),
-            };
         let spectra = &stack.layers[layers.clone()];
-        let ranges: Vec<_> = spectra
-            .iter()
-            .map(|layer| start_of(slice, &layer.mz)..start_of(slice + 1, &layer.mz))
-            .collect();
+        let ranges = slice_ranges(spectra, directory.edges_of(slice));
         let count = ranges.iter().map(ExactSizeIterator::len).sum();
         let mut points = Self {
             height: layers.len(),
@@ -158,93 +180,5 @@ impl Points {
                 .collect();
         }
         shape
-    }
-
-    /// The places of the points in ascending m/z, as far as 24 bits across the tile can tell.
-    pub fn ascending(&self) -> Vec<u32> {
-        aird_format::simd::widest(
-            #[inline(always)]
-            || self.radix_sorted(),
-        )
-    }
-
-    #[inline(always)]
-    fn radix_sorted(&self) -> Vec<u32> {
-        let bits = |mz: f64| (mz.to_bits() as i64).max(0) as u64;
-        let (least, most) = self.streams[0]
-            .iter()
-            .fold((u64::MAX, 0), |(least, most), &mz| {
-                (bits(mz).min(least), bits(mz).max(most))
-            });
-        let shift = (most.saturating_sub(least) | 1).ilog2().saturating_sub(23);
-        let keyed = self.streams[0]
-            .iter()
-            .enumerate()
-            .map(|(place, &mz)| (bits(mz) - least) >> shift << 32 | place as u64);
-        let mut sorted: Vec<u64> = keyed.collect();
-        let mut starts = [[0u32; 256]; 3];
-        let digit = |item: u64, pass: usize| usize::from((item >> (32 + 8 * pass)) as u8);
-        sorted
-            .iter()
-            .for_each(|&item| (0..3).for_each(|pass| starts[pass][digit(item, pass)] += 1));
-        let mut spare = vec![0; sorted.len()];
-        for (pass, starts) in starts.iter_mut().enumerate() {
-            starts
-                .iter_mut()
-                .fold(0, |total, start| total + std::mem::replace(start, total));
-            for &item in &sorted {
-                let start = &mut starts[digit(item, pass)];
-                spare[*start as usize] = item;
-                *start += 1;
-            }
-            std::mem::swap(&mut sorted, &mut spare);
-        }
-        sorted.into_iter().map(|item| item as u32).collect()
-    }
-
-    /// The points by trace. A trace takes neighbours in m/z, no further apart than `reach` times
-    /// their m/z, until a spectrum would come twice.
-    pub fn by_trace(&self, ascending: &[u32], reach: f64) -> Self {
-        // Numbering the traces and then dealing the points out by tag needs no branch on the data.
-        let mut trace_of = vec![0u32; ascending.len()];
-        let mut starts = vec![0u32; ascending.len() + 2];
-        let mut last_trace = [0u32; MAX_LAYERS];
-        let (mut trace, mut limit) = (0, f64::NAN);
-        for (rank, &place) in ascending.iter().enumerate() {
-            let (mz, tag) = (
-                self.streams[0][place as usize],
-                usize::from(self.tags[place as usize]),
-            );
-            trace += u32::from(!((mz <= limit) & (last_trace[tag] != trace)));
-            starts[trace as usize + 1] = rank as u32 + 1;
-            (last_trace[tag], trace_of[place as usize], limit) = (trace, trace, mz + mz * reach);
-        }
-        let mut next = starts.clone();
-        let mut order = vec![0u32; ascending.len()];
-        let mut roles = vec![Role::Lone; ascending.len()];
-        for (place, &trace) in trace_of.iter().enumerate() {
-            let (trace, rank) = (trace as usize, next[trace as usize]);
-            next[trace] += 1;
-            order[rank as usize] = place as u32;
-            let depth =
-                (rank - starts[trace]).min(2) + u32::from(starts[trace + 1] - starts[trace] > 1);
-            roles[rank as usize] =
-                [Role::Lone, Role::Head, Role::Second, Role::Later][depth as usize % 4];
-        }
-        Self {
-            height: self.height,
-            first_layer: self.first_layer,
-            tags: order
-                .iter()
-                .map(|&place| self.tags[place as usize])
-                .collect(),
-            roles,
-            streams: self
-                .streams
-                .iter()
-                .map(|values| order.iter().map(|&place| values[place as usize]).collect())
-                .collect(),
-            steps: Vec::new(),
-        }
     }
 }

@@ -3,7 +3,7 @@ use std::{io::Write, mem, path::Path};
 use aird_format::{
     Channel, Chromatogram, Description, Error, Index, MAX_MARKUP_BYTES, Precision, Result,
     Spectrum, SpectrumMeta,
-    layout::{Locator, PAGE_ROWS, Row},
+    layout::{Location, PAGE_ROWS, Row},
 };
 use rayon::prelude::*;
 
@@ -38,6 +38,8 @@ pub struct Writer<W> {
 #[derive(Default)]
 struct Waiting {
     points: Vec<Spectrum>,
+    /// Whether each one's m/z ascends, noted while it was still in the cache.
+    ascending: Vec<bool>,
     chromatogram_rows: Vec<Row>,
     markup: Vec<Vec<u8>>,
     values: usize,
@@ -49,6 +51,7 @@ impl Waiting {
     fn add(&mut self, points: Spectrum, markup: Vec<u8>) -> bool {
         self.values += record::values(&points);
         self.markup_bytes += markup.len();
+        self.ascending.push(points.is_ascending());
         self.points.push(points);
         self.markup.push(markup);
         self.points.len() == PAGE_ROWS
@@ -179,6 +182,7 @@ impl<W: Write + Send> Writer<W> {
     fn close_spectrum_page(&mut self) {
         let Waiting {
             points: mut spectra,
+            ascending,
             markup,
             ..
         } = mem::take(&mut self.spectra);
@@ -205,10 +209,10 @@ impl<W: Write + Send> Writer<W> {
             of_spectra: true,
             first,
             rows: Vec::new(),
-            locator: Locator::default(),
+            locations: Vec::new(),
             markup,
         };
-        for (mut spectrum, block) in spectra.into_iter().zip(blocks) {
+        for ((mut spectrum, block), ascending) in spectra.into_iter().zip(blocks).zip(ascending) {
             let meta = mem::take(&mut spectrum.meta);
             (
                 spectrum.meta.index,
@@ -217,12 +221,11 @@ impl<W: Write + Send> Writer<W> {
             ) = (meta.index, meta.ms_level, meta.representation);
             self.index.points += spectrum.mz.len() as u64;
             self.index.include_rt(meta.rt);
-            draft.locator.rt.push(meta.rt);
-            draft.locator.points.push(spectrum.mz.len());
-            draft
-                .locator
-                .stacks
-                .push(self.lanes.push(Some(block), spectrum));
+            draft.locations.push(Location {
+                rt: meta.rt,
+                points: spectrum.mz.len(),
+                stack: self.lanes.push(Some(block), spectrum, ascending),
+            });
             draft.rows.push(Row::of_spectrum(meta));
         }
         self.drafts.push(draft);
@@ -231,6 +234,7 @@ impl<W: Write + Send> Writer<W> {
     fn close_chromatogram_page(&mut self) {
         let Waiting {
             points,
+            ascending,
             chromatogram_rows: rows,
             markup,
             ..
@@ -238,19 +242,17 @@ impl<W: Write + Send> Writer<W> {
         let Some(first) = points.first().map(|points| points.meta.index) else {
             return;
         };
-        let mut locator = Locator {
-            rt: vec![None; rows.len()],
-            ..Locator::default()
+        let location = |(points, ascending): (Spectrum, bool)| Location {
+            rt: None,
+            points: points.mz.len(),
+            stack: self.lanes.push(None, points, ascending),
         };
-        for points in points {
-            locator.points.push(points.mz.len());
-            locator.stacks.push(self.lanes.push(None, points));
-        }
+        let locations = points.into_iter().zip(ascending).map(location).collect();
         self.drafts.push(Draft {
             of_spectra: false,
             first,
             rows,
-            locator,
+            locations,
             markup,
         });
     }

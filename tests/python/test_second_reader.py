@@ -138,8 +138,16 @@ def test_a_later_version_is_refused_by_number():
         second.Reader(header + zlib.crc32(header).to_bytes(4, "little") + example()[16:])
 
 
-def test_there_are_frozen_files():
-    assert FROZEN
+def test_the_frozen_files_hold_every_choice_of_a_recipe():
+    recipes = [recipe for path in FROZEN for recipe in second.Reader(path.read_bytes()).recipes]
+    streams = [stream for recipe in recipes for stream in recipe.streams]
+    assert {recipe.flags & 9 for recipe in recipes} == {0, 1, 8, 9}
+    assert {recipe.order for recipe in recipes} == {0, 1, 2, 3}
+    assert {recipe.spacing for recipe in recipes if recipe.flags & 4} == {0, 1, 2, 3}
+    assert {mapping.kind for mapping, _, _ in streams} == set(range(7))
+    assert {column.context for _, _, column in streams} == {0, 1, 2, 3}
+    for role in range(3):
+        assert {column.rule >> 2 * role & 3 for _, _, column in streams} == {0, 1, 2}
 
 
 @pytest.mark.parametrize("path", FROZEN, ids=lambda path: path.stem)

@@ -73,7 +73,7 @@ impl<'a> Tag<'a> {
                 [quote @ (b'"' | b'\''), value @ ..] => (*quote, value),
                 _ => return Err(malformed()),
             };
-            let Some(length) = memchr2(quote, b'<', value) else {
+            let Some(length) = value_length(quote, value) else {
                 return Ok(None);
             };
             if value[length] != quote {
@@ -154,6 +154,23 @@ impl<'a> Tag<'a> {
     pub(crate) fn opens(&self) -> bool {
         matches!(self.kind, Kind::Start | Kind::Empty)
     }
+}
+
+/// The place of the first `quote` or `<`. Most values are too short to repay a call of `memchr2`.
+#[inline]
+fn value_length(quote: u8, text: &[u8]) -> Option<usize> {
+    const ONES: u64 = 0x0101_0101_0101_0101;
+    let first_zero = |word: u64| word.wrapping_sub(ONES) & !word & ONES << 7;
+    let words = text.as_chunks().0.iter().take(8);
+    for (index, &word) in words.enumerate() {
+        let differences =
+            [quote, b'<'].map(|byte| u64::from_le_bytes(word) ^ (ONES * u64::from(byte)));
+        let found = first_zero(differences[0]) | first_zero(differences[1]);
+        if found != 0 {
+            return Some(index * 8 + found.trailing_zeros() as usize / 8);
+        }
+    }
+    memchr2(quote, b'<', text)
 }
 
 fn name_length(text: &[u8]) -> usize {

@@ -1,9 +1,7 @@
 //! Table-driven asymmetric numeral systems over bins, with a choice of table for every value.
 //!
-//! Sixteen states take turns, so that sixteen values can be decoded side by side.
+//! Thirty-two states take turns, so that one vector of values need not wait for the one before.
 
-#[cfg(target_arch = "x86_64")]
-mod avx2;
 mod decode;
 mod encode;
 
@@ -13,31 +11,40 @@ pub use self::{
 };
 use super::bins::{Bin, TOTAL_WEIGHT, WEIGHT_BITS};
 
-const STATES: usize = 16;
+const STATES: usize = 32;
 /// Odd, so that stepping by it visits every state.
 const SPREAD_STEP: usize = TOTAL_WEIGHT / 2 + TOTAL_WEIGHT / 8 + 3;
 /// One unaligned load holds 57 bits: a state's and this many more.
 const NARROW_BITS: u32 = 56 - WEIGHT_BITS;
 
+/// When stepping reaches each state.
+const ARRIVALS: [u16; TOTAL_WEIGHT] = {
+    let (mut arrivals, mut step) = ([0; TOTAL_WEIGHT], 0);
+    while step < TOTAL_WEIGHT {
+        arrivals[step * SPREAD_STEP % TOTAL_WEIGHT] = step as u16;
+        step += 1;
+    }
+    arrivals
+};
+
 /// For each state in turn, its bin and a number from the bin's weight up to twice that.
+#[inline(always)]
 fn spread(bins: &[Bin], mut visit: impl FnMut(usize, usize, u32)) {
     if bins.is_empty() {
         return;
     }
     let mut owners = [0u8; TOTAL_WEIGHT];
     let mut ranks = [0u32; 256];
-    let mut state = 0;
+    let mut step = 0;
     for (index, bin) in bins.iter().enumerate() {
         ranks[index] = u32::from(bin.weight);
-        for _ in 0..bin.weight {
-            owners[state] = index as u8;
-            state = (state + SPREAD_STEP) % TOTAL_WEIGHT;
-        }
+        owners[step..][..bin.weight.into()].fill(index as u8);
+        step += usize::from(bin.weight);
     }
-    for (state, &owner) in owners.iter().enumerate() {
-        let rank = &mut ranks[usize::from(owner)];
-        visit(state, usize::from(owner), *rank);
-        *rank += 1;
+    for (state, &arrival) in ARRIVALS.iter().enumerate() {
+        let owner = usize::from(owners[usize::from(arrival) % TOTAL_WEIGHT]);
+        visit(state, owner, ranks[owner]);
+        ranks[owner] += 1;
     }
 }
 

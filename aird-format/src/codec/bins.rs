@@ -3,6 +3,8 @@
 //! Measured values are predictable in their leading bits and noise below, so an entropy coder
 //! gains nothing on the rest and need not spend time there.
 
+use std::ops::Range;
+
 use super::bytes::{Cursor, Put, bounded, unzigzag, zigzag};
 use crate::{Error, Result};
 
@@ -25,35 +27,42 @@ pub fn cell(value: i64) -> usize {
     (magnitude_cell((value ^ sign) as u64) + (sign as usize & (CELLS / 2))) % CELLS
 }
 
-/// Appends each value's [`cell`], several at a time where all fit 32 bits.
-pub fn extend_cells(cells: &mut Vec<u16>, values: &[i64]) {
+/// Fills `cells` with each value's [`cell`], several at a time where all fit 32 bits.
+#[inline(always)]
+pub fn fill_cells(cells: &mut [u16], values: &[i64]) {
     const FIRST_EXPONENT: u32 = 127 + LEADING_BITS - 2;
-    let start = cells.len();
-    cells.resize(start + values.len(), 0);
-    let slots = cells[start..].iter_mut().zip(values);
+    let slots = cells.iter_mut().zip(values);
+    let offset = |bits, value: &i64| bits | value.wrapping_add(1 << 31);
+    if values.iter().fold(0, offset) >> 32 != 0 {
+        return slots.for_each(|(slot, &value)| *slot = cell(value) as u16);
+    }
+    for (slot, &value) in slots {
+        let sign = value as i32 >> 31;
+        let magnitude = value as i32 ^ sign;
+        let bits = ((magnitude & !(magnitude >> (LEADING_BITS + 1))) as f32).to_bits();
+        let large =
+            (bits >> (24 - LEADING_BITS)).wrapping_sub(FIRST_EXPONENT << (LEADING_BITS - 1));
+        let cell = if magnitude < 1 << LEADING_BITS {
+            magnitude as u32
+        } else {
+            large
+        };
+        *slot = (cell | sign as u32 & (CELLS as u32 / 2)) as u16;
+    }
+}
+
+/// Counts each value in the histogram that its choice names.
+pub fn count<C: Copy + Into<usize>>(histograms: &mut [Histogram], choices: &[C], values: &[i64]) {
+    const BATCH: usize = 256;
     crate::simd::widest(
         #[inline(always)]
         || {
-            if values
-                .iter()
-                .fold(0, |bits, value| bits | value.wrapping_add(1 << 31))
-                >> 32
-                != 0
-            {
-                return slots.for_each(|(slot, &value)| *slot = cell(value) as u16);
-            }
-            for (slot, &value) in slots {
-                let sign = value as i32 >> 31;
-                let magnitude = value as i32 ^ sign;
-                let bits = ((magnitude & !(magnitude >> (LEADING_BITS + 1))) as f32).to_bits();
-                let large = (bits >> (24 - LEADING_BITS))
-                    .wrapping_sub(FIRST_EXPONENT << (LEADING_BITS - 1));
-                let cell = if magnitude < 1 << LEADING_BITS {
-                    magnitude as u32
-                } else {
-                    large
-                };
-                *slot = (cell | sign as u32 & (CELLS as u32 / 2)) as u16;
+            let mut cells = [0; BATCH];
+            for (choices, values) in choices.chunks(BATCH).zip(values.chunks(BATCH)) {
+                fill_cells(&mut cells, values);
+                for (&choice, &cell) in choices.iter().zip(&cells) {
+                    histograms[choice.into()].add(cell.into());
+                }
             }
         },
     );
@@ -163,7 +172,7 @@ impl Histogram {
                     search.below[cell + 1] = search.below[cell] + count;
                 }
                 search.sign = sign;
-                cost += search.cheapest(0, 63);
+                cost += search.cheapest(0, 63, 0..CELLS_PER_SIGN);
             }
         }
         (cost, search.bins)
@@ -180,19 +189,28 @@ struct Search {
 }
 
 impl Search {
-    fn cheapest(&mut self, prefix: u64, bits: u8) -> f32 {
-        let first = magnitude_cell(prefix << bits);
-        let last = magnitude_cell(((prefix + 1) << bits) - 1);
-        let count = self.below[last + 1] - self.below[first];
-        if count == 0 {
-            return 0.0;
+    #[inline(always)]
+    fn cheapest(&mut self, prefix: u64, bits: u8, cells: Range<usize>) -> f32 {
+        match self.below[cells.end] - self.below[cells.start] {
+            0 => 0.0,
+            count => self.whole_or_halves(prefix, bits, cells, count),
         }
+    }
+
+    fn whole_or_halves(&mut self, prefix: u64, bits: u8, cells: Range<usize>, count: u32) -> f32 {
         let kept = self.bins.len();
-        let halves = if first == last {
+        let halves = if cells.len() == 1 {
             f32::INFINITY
         } else {
-            self.cheapest(prefix * 2, bits - 1) + self.cheapest(prefix * 2 + 1, bits - 1)
+            // Cells are of one size except near zero, where each doubling has as many as the last.
+            let middle = cells.end - (cells.len() / 2).min(1 << (LEADING_BITS - 1));
+            self.cheapest(prefix * 2, bits - 1, cells.start..middle)
+                + self.cheapest(prefix * 2 + 1, bits - 1, middle..cells.end)
         };
+        // A half that has all the values is always cheaper than the whole.
+        if self.bins.len() == kept + 1 {
+            return halves;
+        }
         // A bin too rare for the least weight takes probability from all the others.
         let share = (count as f32).max(self.total / TOTAL_WEIGHT as f32);
         let waste = (share - count as f32) * std::f32::consts::LOG2_E;

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use super::{
     bytes::{Cursor, Put, unknown},
     compress::Codec,
-    integers,
+    integers::{self, Integers},
 };
 use crate::{Error, Result};
 
@@ -219,81 +219,81 @@ fn write_direct(out: &mut Vec<u8>, values: &[f64], codec: Codec) {
     );
 }
 
+/// A list as it was read. A lookup needs few of its values, so each is worked out when asked for.
+pub struct Floats {
+    form: Form,
+    keys: Integers,
+    corrections: Integers,
+    /// Each value's place among the keys, where those are a dictionary.
+    indices: Option<Integers>,
+}
+
+impl Floats {
+    pub fn read(input: &mut Cursor, count: usize) -> Result<Self> {
+        if count == 0 {
+            return Ok(Self {
+                form: Form {
+                    kind: Kind::Bits,
+                    digits: 0,
+                    in_minutes: false,
+                },
+                keys: Integers::Same(0),
+                corrections: Integers::Same(0),
+                indices: None,
+            });
+        }
+        let method = input.u8()?;
+        if method != DICTIONARY {
+            return Self::read_direct(input, method, count);
+        }
+        let size = input.count(count - 1, "a dictionary's size")?.max(1);
+        let method = input.u8()?;
+        let mut floats = Self::read_direct(input, method, size)?;
+        floats.indices = Some(integers::read_bounded(
+            input,
+            count,
+            size - 1,
+            "a dictionary index",
+        )?);
+        Ok(floats)
+    }
+
+    fn read_direct(input: &mut Cursor, method: u8, count: usize) -> Result<Self> {
+        let kind = *KINDS
+            .get(usize::from(method >> 1))
+            .ok_or_else(|| unknown("float coding", method))?;
+        let form = Form {
+            kind,
+            digits: input.u8()?,
+            in_minutes: method & 1 == 1,
+        };
+        if form.digits > if kind == Kind::Bits { 52 } else { 17 } {
+            return Err(Error::corrupt(format!(
+                "a float coding has {} digits",
+                form.digits
+            )));
+        }
+        Ok(Self {
+            form,
+            keys: integers::read(input, count)?,
+            corrections: integers::read(input, count)?,
+            indices: None,
+        })
+    }
+
+    pub fn get(&self, place: usize) -> f64 {
+        let place = (self.indices.as_ref()).map_or(place, |indices| indices.get(place) as usize);
+        let nearly = self.form.value(self.keys.get(place));
+        f64::from_bits(
+            nearly
+                .to_bits()
+                .wrapping_add_signed(self.corrections.get(place)),
+        )
+    }
+}
+
+/// Reads `count` values, and works out all of them.
 pub fn read(input: &mut Cursor, count: usize) -> Result<Vec<f64>> {
-    if count == 0 {
-        return Ok(Vec::new());
-    }
-    let method = input.u8()?;
-    if method != DICTIONARY {
-        return read_direct(input, method, count);
-    }
-    let size = input.count(count - 1, "a dictionary's size")?.max(1);
-    let method = input.u8()?;
-    let distinct = read_direct(input, method, size)?;
-    let indices = integers::read_counts(input, count, size - 1, "a dictionary index")?;
-    Ok(indices.into_iter().map(|index| distinct[index]).collect())
-}
-
-fn read_direct(input: &mut Cursor, method: u8, count: usize) -> Result<Vec<f64>> {
-    let kind = *KINDS
-        .get(usize::from(method >> 1))
-        .ok_or_else(|| unknown("float coding", method))?;
-    let form = Form {
-        kind,
-        digits: input.u8()?,
-        in_minutes: method & 1 == 1,
-    };
-    if form.digits > if kind == Kind::Bits { 52 } else { 17 } {
-        return Err(Error::corrupt(format!(
-            "a float coding has {} digits",
-            form.digits
-        )));
-    }
-    let keys = integers::read(input, count)?;
-    let corrections = integers::read(input, count)?;
-    let corrected = |(key, correction)| {
-        f64::from_bits(form.value(key).to_bits().wrapping_add_signed(correction))
-    };
-    Ok(keys.into_iter().zip(corrections).map(corrected).collect())
-}
-
-/// A list with gaps, whose values may also repeat those of `like`, a list already stored.
-pub fn write_optional(
-    out: &mut Vec<u8>,
-    values: &[Option<f64>],
-    like: &[Option<f64>],
-    codec: Codec,
-) {
-    let mut stored = Vec::new();
-    let states = values
-        .iter()
-        .enumerate()
-        .map(|(row, value)| match (value, like.get(row)) {
-            (None, _) => 0,
-            (Some(value), Some(Some(other))) if value.to_bits() == other.to_bits() => 2,
-            (Some(value), _) => {
-                stored.push(*value);
-                1
-            }
-        });
-    integers::write_counts(out, states, codec);
-    write(out, &stored, codec);
-}
-
-pub fn read_optional(
-    input: &mut Cursor,
-    count: usize,
-    like: &[Option<f64>],
-) -> Result<Vec<Option<f64>>> {
-    let states = integers::read_counts(input, count, 2, "a presence flag")?;
-    if states.iter().fold(0, |any, state| any | state) == 0 {
-        return Ok(vec![None; count]);
-    }
-    let mut stored = read(input, states.iter().filter(|&&state| state == 1).count())?.into_iter();
-    let value = |(row, state)| match state {
-        0 => None,
-        1 => stored.next(),
-        _ => like.get(row).copied().flatten(),
-    };
-    Ok(states.into_iter().enumerate().map(value).collect())
+    let floats = Floats::read(input, count)?;
+    Ok((0..count).map(|place| floats.get(place)).collect())
 }

@@ -104,13 +104,11 @@ impl Candidate {
             let bins = histogram.bins();
             let (mut coded, mut stream) = (Vec::new(), Vec::new());
             bins::write(&mut coded, &bins);
-            let mut cells = Vec::new();
-            bins::extend_cells(&mut cells, &self.residuals);
+            let choices = vec![0; self.residuals.len()];
             ans::encode(
                 &mut stream,
                 &self.residuals,
-                &cells,
-                &vec![0; cells.len()],
+                &choices,
                 &[EncodeTable::new(&bins)],
             );
             coded.put_bytes(&stream);
@@ -136,15 +134,41 @@ fn repeats(values: &[i64]) -> bool {
     earlier.windows(4).any(|window| later.starts_with(window))
 }
 
+/// A list as it was read. Most lists of metadata repeat one value, and then take no memory.
+pub enum Integers {
+    Same(i64),
+    Each(Vec<i64>),
+}
+
+impl Integers {
+    #[inline]
+    pub fn get(&self, place: usize) -> i64 {
+        match self {
+            Self::Same(value) => *value,
+            Self::Each(values) => values[place],
+        }
+    }
+
+    pub fn into_vec(self, count: usize) -> Vec<i64> {
+        match self {
+            Self::Same(value) => vec![value; count],
+            Self::Each(values) => values,
+        }
+    }
+}
+
 /// Reads `count` values. The caller answers for `count` being reasonable.
-pub fn read(input: &mut Cursor, count: usize) -> Result<Vec<i64>> {
+pub fn read(input: &mut Cursor, count: usize) -> Result<Integers> {
     if count == 0 {
-        return Ok(Vec::new());
+        return Ok(Integers::Each(Vec::new()));
     }
     let method = input.u8()?;
     let order = usize::from(method & 3);
     if order > usize::from(MAX_ORDER) || order >= count {
         return Err(unknown("integer coding", method));
+    }
+    if method == ZEROS << 2 {
+        return input.signed().map(Integers::Same);
     }
     let mut values = Vec::with_capacity(count);
     for _ in 0..order {
@@ -178,7 +202,7 @@ pub fn read(input: &mut Cursor, count: usize) -> Result<Vec<i64>> {
             *value = sum;
         }
     }
-    Ok(values)
+    Ok(Integers::Each(values))
 }
 
 /// [`write`] for counts and offsets.
@@ -194,16 +218,31 @@ pub fn write_counts(out: &mut Vec<u8>, counts: impl IntoIterator<Item = usize>, 
 }
 
 /// [`read`] for values that must lie in `0..=limit`.
+pub fn read_bounded(
+    input: &mut Cursor,
+    count: usize,
+    limit: usize,
+    what: &str,
+) -> Result<Integers> {
+    let values = read(input, count)?;
+    let highest = match &values {
+        Integers::Same(value) => *value as u64,
+        Integers::Each(values) => crate::simd::widest(
+            #[inline(always)]
+            || (values.iter()).fold(0, |highest, &value| highest.max(value as u64)),
+        ),
+    };
+    super::bytes::bounded(highest as i64, limit, what)?;
+    Ok(values)
+}
+
+/// [`read_bounded`], with every value spelled out.
 pub fn read_counts(
     input: &mut Cursor,
     count: usize,
     limit: usize,
     what: &str,
 ) -> Result<Vec<usize>> {
-    let values = read(input, count)?;
-    let highest = values
-        .iter()
-        .fold(0, |highest, &value| highest.max(value as u64));
-    super::bytes::bounded(highest as i64, limit, what)?;
+    let values = read_bounded(input, count, limit, what)?.into_vec(count);
     Ok(values.into_iter().map(|value| value as usize).collect())
 }

@@ -9,6 +9,7 @@ mod template;
 use self::{slot::Slot, template::Template};
 use super::{
     bytes::{Cursor, Put, bounded},
+    choices::Choices,
     compress::{self, Codec},
     integers, number,
 };
@@ -63,7 +64,7 @@ pub fn write<H: AsRef<[f64]>>(out: &mut Vec<u8>, texts: &[&[u8]], hints: &[H], c
 #[derive(Default)]
 pub struct Texts {
     /// Each string's template, and its place among that template's strings.
-    rows: Vec<(usize, usize)>,
+    rows: Choices,
     templates: Vec<(Vec<Vec<u8>>, Vec<Slot>)>,
 }
 
@@ -78,14 +79,8 @@ impl Texts {
             .len()
             .checked_sub(1)
             .ok_or_else(|| Error::corrupt("texts have no template"))?;
-        let place = |template: usize| {
-            uses[template] += 1;
-            (template, uses[template] - 1)
-        };
-        let rows = integers::read_counts(input, count, last, "a template number")?
-            .into_iter()
-            .map(place)
-            .collect();
+        let what = "a template number";
+        let rows = Choices::read(input, (count, last), what, |template| template, &mut uses)?;
         let literals = compress::read(input, MAX_TEXT_BYTES)?;
         let mut literals = Cursor::new(&literals);
         let mut templates = Vec::new();
@@ -115,7 +110,7 @@ impl Texts {
 
     /// The string in `row`, given the hints that it was written with.
     pub fn get(&self, row: usize, hints: &[f64]) -> Vec<u8> {
-        let (template, place) = self.rows[row];
+        let (template, place) = self.rows.get(row);
         let (pieces, slots) = &self.templates[template];
         let mut text =
             Vec::with_capacity(pieces.iter().map(Vec::len).sum::<usize>() + 16 * slots.len());

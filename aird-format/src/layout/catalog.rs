@@ -113,8 +113,10 @@ fn write_parts(out: &mut Vec<u8>, parts: impl Iterator<Item = Part>, codec: Code
 }
 
 fn read_parts(input: &mut Cursor, count: usize) -> Result<Vec<Part>> {
-    let offsets = integers::read(input, count)?;
-    let parts = offsets.into_iter().zip(integers::read(input, count)?);
+    let offsets = integers::read(input, count)?.into_vec(count);
+    let parts = offsets
+        .into_iter()
+        .zip(integers::read(input, count)?.into_vec(count));
     Ok(parts
         .map(|(offset, length)| Part {
             offset: offset as u64,

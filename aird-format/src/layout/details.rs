@@ -8,7 +8,8 @@ use crate::{
     Codec, Result,
     codec::{
         bytes::Cursor,
-        floats, integers,
+        integers,
+        optional::{self, Optional},
         text::{self, Texts},
     },
 };
@@ -16,15 +17,14 @@ use crate::{
 pub const MAX_PRECURSORS: usize = 1024;
 pub const MAX_ID_BYTES: usize = 1 << 14;
 
-/// A column with no value at all is held empty.
-type Columns = Vec<Vec<Option<f64>>>;
+type Columns = Vec<Optional>;
 
 pub struct Details {
     first: usize,
     ids: Texts,
     numbers: Columns,
     /// Where each row's precursors start, and where the last row's end.
-    precursor_starts: Vec<usize>,
+    precursor_starts: Vec<u32>,
     precursor_numbers: Columns,
     activations: Texts,
 }
@@ -77,12 +77,13 @@ impl Details {
         let input = &mut Cursor::new(bytes);
         let ids = Texts::read(input, rows, MAX_ID_BYTES)?;
         let numbers = read_columns(input, NUMBERS, rows)?;
-        let mut precursor_starts = vec![0];
+        let counts = integers::read_bounded(input, rows, MAX_PRECURSORS, "a precursor count")?;
         let mut total = 0;
-        for count in integers::read_counts(input, rows, MAX_PRECURSORS, "a precursor count")? {
-            total += count;
-            precursor_starts.push(total);
-        }
+        let ends = (0..rows).map(|row| {
+            total += counts.get(row) as usize;
+            total as u32
+        });
+        let precursor_starts = [0].into_iter().chain(ends).collect();
         let precursor_numbers = read_columns(input, PRECURSOR_NUMBERS, total)?;
         Ok(Self {
             first,
@@ -108,7 +109,8 @@ impl Details {
         Row {
             id: self.id(row),
             numbers: across(&self.numbers, row),
-            precursors: (self.precursor_starts[row]..self.precursor_starts[row + 1])
+            precursors: (self.precursor_starts[row] as usize
+                ..self.precursor_starts[row + 1] as usize)
                 .map(precursor)
                 .collect(),
         }
@@ -116,7 +118,11 @@ impl Details {
 }
 
 fn across<const N: usize>(columns: &Columns, row: usize) -> [Option<f64>; N] {
-    std::array::from_fn(|column| columns[column].get(row).copied().flatten())
+    let mut previous = None;
+    std::array::from_fn(|column| {
+        previous = columns[column].get(row, previous);
+        previous
+    })
 }
 
 /// Each column may repeat the one before it, as a window's two offsets usually do.
@@ -124,20 +130,11 @@ fn write_columns<const N: usize>(out: &mut Vec<u8>, rows: &[[Option<f64>; N]], c
     let mut previous = Vec::new();
     for column in 0..N {
         let values: Vec<_> = rows.iter().map(|row| row[column]).collect();
-        floats::write_optional(out, &values, &previous, codec);
+        optional::write(out, &values, &previous, codec);
         previous = values;
     }
 }
 
 fn read_columns(input: &mut Cursor, count: usize, rows: usize) -> Result<Columns> {
-    let mut columns = Columns::new();
-    for _ in 0..count {
-        let values = floats::read_optional(input, rows, columns.last().map_or(&[], Vec::as_slice))?;
-        columns.push(if values.iter().all(Option::is_none) {
-            Vec::new()
-        } else {
-            values
-        });
-    }
-    Ok(columns)
+    (0..count).map(|_| Optional::read(input, rows)).collect()
 }

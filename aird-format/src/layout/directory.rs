@@ -144,7 +144,10 @@ impl Directory {
         let terms = input.count(CURVE_TERMS, "a grid's term count")?;
         let mut curves = vec![Curve::default(); if terms > 0 { layers } else { 0 }];
         for term in 0..terms {
-            for (curve, bits) in curves.iter_mut().zip(integers::read(input, layers)?) {
+            for (curve, bits) in curves
+                .iter_mut()
+                .zip(integers::read(input, layers)?.into_vec(layers))
+            {
                 curve[term] = f64::from_bits(bits as u64);
             }
         }

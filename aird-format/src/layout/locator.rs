@@ -1,25 +1,37 @@
 use crate::{
     Codec, MAX_POINTS, Result,
-    codec::{bytes::Cursor, floats, integers},
+    codec::{
+        bytes::Cursor,
+        integers::{self, Integers},
+        optional::{self, Optional},
+    },
 };
 
 /// The most rows in a page.
 pub const PAGE_ROWS: usize = 1024;
 
-/// The columns of a page that queries need: each row's stack, point count and time.
-#[derive(Clone, Debug, Default, PartialEq)]
+/// What queries need to know of a row.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Location {
+    pub stack: usize,
+    pub points: usize,
+    pub rt: Option<f64>,
+}
+
+/// The locations of a page's rows.
 pub struct Locator {
-    pub stacks: Vec<usize>,
-    pub points: Vec<usize>,
-    pub rt: Vec<Option<f64>>,
+    stacks: Integers,
+    points: Integers,
+    rt: Optional,
 }
 
 impl Locator {
-    pub fn to_bytes(&self, codec: Codec) -> Vec<u8> {
+    pub fn to_bytes(rows: &[Location], codec: Codec) -> Vec<u8> {
         let mut out = Vec::new();
-        integers::write_counts(&mut out, self.stacks.iter().copied(), codec);
-        integers::write_counts(&mut out, self.points.iter().copied(), codec);
-        floats::write_optional(&mut out, &self.rt, &[], codec);
+        integers::write_counts(&mut out, rows.iter().map(|row| row.stack), codec);
+        integers::write_counts(&mut out, rows.iter().map(|row| row.points), codec);
+        let times: Vec<_> = rows.iter().map(|row| row.rt).collect();
+        optional::write(&mut out, &times, &[], codec);
         out
     }
 
@@ -27,9 +39,18 @@ impl Locator {
     pub fn parse(bytes: &[u8], rows: usize, stacks: usize) -> Result<Self> {
         let input = &mut Cursor::new(bytes);
         Ok(Self {
-            stacks: integers::read_counts(input, rows, stacks.saturating_sub(1), "a row's stack")?,
-            points: integers::read_counts(input, rows, MAX_POINTS, "a row's point count")?,
-            rt: floats::read_optional(input, rows, &[])?,
+            stacks: integers::read_bounded(input, rows, stacks.saturating_sub(1), "a row's stack")?,
+            points: integers::read_bounded(input, rows, MAX_POINTS, "a row's point count")?,
+            rt: Optional::read(input, rows)?,
         })
+    }
+
+    #[inline]
+    pub fn get(&self, row: usize) -> Location {
+        Location {
+            stack: self.stacks.get(row) as usize,
+            points: self.points.get(row) as usize,
+            rt: self.rt.get(row, None),
+        }
     }
 }

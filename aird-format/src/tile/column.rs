@@ -2,7 +2,7 @@
 
 mod predictor;
 
-use self::predictor::Predictor;
+pub(super) use self::predictor::Predictor;
 use super::{
     Role,
     symbols::{Sink, Source},
@@ -125,6 +125,7 @@ impl Column {
     }
 
     /// Gives `sink` the residuals, in the tables from `first_table` on.
+    #[inline(always)]
     pub fn emit<S: Sink + ?Sized>(
         &self,
         sink: &mut S,
@@ -147,10 +148,7 @@ impl Column {
             }));
         } else {
             self.choices(roles, guide, &mut choices);
-            crate::simd::widest(
-                #[inline(always)]
-                || predictor.keys_to_residuals(roles, keys, &mut residuals),
-            );
+            predictor.keys_to_residuals(roles, keys, &mut residuals);
         }
         sink.put_all(first_table, &choices, &residuals);
     }

@@ -43,7 +43,15 @@ impl Shape {
 }
 
 impl TileKeys {
-    pub fn into_symbols(mut self, recipe: &Recipe) -> Symbols {
+    pub fn into_symbols(self, recipe: &Recipe) -> Symbols {
+        crate::simd::widest(
+            #[inline(always)]
+            || self.emit(recipe),
+        )
+    }
+
+    #[inline(always)]
+    fn emit(mut self, recipe: &Recipe) -> Symbols {
         let (points, streams) = (self.shape.tags.len(), self.streams.len());
         let columns = streams
             + usize::from(recipe.order == Order::ByTrace)

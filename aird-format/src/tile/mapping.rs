@@ -58,35 +58,41 @@ impl Mapping {
     #[inline(always)]
     pub fn values(&self, origin: i64, keys: &[i64], scales: &[f64], out: &mut Vec<f64>) {
         let keys = keys.iter().map(|key| key.wrapping_add(origin));
-        out.clear();
+        out.resize(keys.len(), 0.0);
         match *self {
             Self::Bits { shift } => {
-                out.extend(keys.map(|key| f64::from_bits((key << shift) as u64)))
+                fill(out, keys.map(|key| f64::from_bits((key << shift) as u64)))
             }
             Self::Fixed {
                 scale: 1.0,
                 single: false,
-            } => out.extend(keys.map(|key| key as f64)),
+            } => fill(out, keys.map(|key| key as f64)),
             Self::Fixed {
                 scale,
                 single: false,
-            } => out.extend(keys.map(|key| key as f64 / scale)),
+            } => fill(out, keys.map(|key| key as f64 / scale)),
             Self::Fixed {
                 scale,
                 single: true,
-            } => out.extend(keys.map(|key| f64::from((key as f64 / scale) as f32))),
-            Self::PerLayer { logarithmic } => out.extend(keys.zip(scales).map(|(key, scale)| {
-                let quotient = Some(key as f64 / scale)
-                    .filter(|quotient| !quotient.is_nan())
-                    .unwrap_or(0.0);
-                if logarithmic {
-                    exp(quotient) - 1.0
-                } else {
-                    quotient
-                }
-            })),
+            } => fill(out, keys.map(|key| f64::from((key as f64 / scale) as f32))),
+            Self::PerLayer { logarithmic } => fill(
+                out,
+                keys.zip(scales).map(|(key, scale)| {
+                    let quotient = Some(key as f64 / scale)
+                        .filter(|quotient| !quotient.is_nan())
+                        .unwrap_or(0.0);
+                    if logarithmic {
+                        exp(quotient) - 1.0
+                    } else {
+                        quotient
+                    }
+                }),
+            ),
             Self::Listed(ref values) | Self::Geometric { ref values, .. } => {
-                out.extend(keys.map(|key| values.get(key as usize).copied().unwrap_or(0.0)));
+                fill(
+                    out,
+                    keys.map(|key| values.get(key as usize).copied().unwrap_or(0.0)),
+                );
             }
         }
     }
@@ -146,6 +152,14 @@ impl Mapping {
             },
             _ => return Err(unknown("value mapping", kind)),
         })
+    }
+}
+
+/// Unlike `extend` this is always inlined, and so compiled for its caller's vectors.
+#[inline(always)]
+fn fill(out: &mut [f64], values: impl Iterator<Item = f64>) {
+    for (slot, value) in out.iter_mut().zip(values) {
+        *slot = value;
     }
 }
 

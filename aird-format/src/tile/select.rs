@@ -1,93 +1,82 @@
 //! Picks spectra out of a decoded tile.
 
-use std::mem::take;
+use std::{iter::Zip, slice::IterMut};
 
-use super::{Order, Tile};
+use super::Tile;
+use crate::{layout::MAX_LAYERS, simd};
 
 const WORD: usize = 64;
 
 impl Tile {
-    /// Appends the points of one spectrum to its streams.
+    /// Appends the points of one spectrum to its streams, for a tile in any order.
     pub fn append_spectrum(&self, tag: u8, streams: &mut [Vec<f64>]) {
-        if self.tags().first() == Some(&tag)
-            && self
-                .tags()
-                .iter()
-                .fold(true, |all, &other| all & (other == tag))
-        {
-            return streams
-                .iter_mut()
-                .zip(&self.values)
-                .for_each(|(stream, values)| stream.extend_from_slice(values));
-        }
-        for (word, tags) in self.tags().chunks(WORD).enumerate() {
-            let matches = matching(tags, tag);
-            for (stream, values) in streams.iter_mut().zip(&self.values) {
-                let mut rest = matches;
-                stream.extend((0..matches.count_ones()).map(|_| {
-                    let place = word * WORD + rest.trailing_zeros() as usize;
-                    rest &= rest - 1;
-                    values[place]
-                }));
-            }
-        }
+        simd::widest(
+            #[inline(always)]
+            || {
+                for (word, tags) in self.tags().chunks(WORD).enumerate() {
+                    let matches = simd::mask(tags, |other| other == tag);
+                    for (stream, values) in streams.iter_mut().zip(&self.values) {
+                        let values = &values[word * WORD..];
+                        stream.extend(simd::set_bits(matches).map(|place| values[place]));
+                    }
+                }
+            },
+        );
     }
 
-    /// Appends every point to its spectrum's streams; `spectra` has an item for each tag.
-    pub fn append_all(&self, order: Order, spectra: &mut [Vec<Vec<f64>>]) {
-        if order == Order::BySpectrum {
-            let mut start = 0;
-            for (tag, streams) in spectra.iter_mut().enumerate() {
-                let end = self
-                    .tags()
-                    .partition_point(|&other| usize::from(other) <= tag);
-                streams
-                    .iter_mut()
-                    .zip(&self.values)
-                    .for_each(|(stream, values)| stream.extend_from_slice(&values[start..end]));
-                start = end;
-            }
-            return;
-        }
-        let mut pairs: Vec<[Vec<f64>; 2]> = spectra
-            .iter_mut()
-            .map(|streams| [take(&mut streams[0]), take(&mut streams[1])])
-            .collect();
-        for ((&tag, &mz), &intensity) in
-            self.tags().iter().zip(&self.values[0]).zip(&self.values[1])
-        {
-            let pair = &mut pairs[usize::from(tag)];
-            pair[0].push(mz);
-            pair[1].push(intensity);
-        }
-        spectra
-            .iter_mut()
-            .zip(&mut pairs)
-            .for_each(|(streams, pair)| streams[..2].swap_with_slice(pair));
-        for (stream, values) in self.values.iter().enumerate().skip(2) {
-            self.tags()
-                .iter()
-                .zip(values)
-                .for_each(|(&tag, &value)| spectra[usize::from(tag)][stream].push(value));
+    /// As [`Tile::append_spectrum`], for a tile whose points are by spectrum.
+    pub fn append_stretch(&self, tag: u8, streams: &mut [Vec<f64>]) {
+        let start = self.tags().partition_point(|&other| other < tag);
+        let end = self.tags().partition_point(|&other| other <= tag);
+        for (stream, values) in streams.iter_mut().zip(&self.values) {
+            stream.extend_from_slice(&values[start..end]);
         }
     }
 }
 
-/// A bit for each of at most 64 tags that equals `tag`, comparing eight at a time.
-fn matching(tags: &[u8], tag: u8) -> u64 {
-    const ONES: u64 = 0x0101_0101_0101_0101;
-    const LOW_SEVENS: u64 = 0x7f * ONES;
-    let mut padded = [!tag; WORD];
-    padded[..tags.len()].copy_from_slice(tags);
-    padded
-        .as_chunks::<8>()
-        .0
-        .iter()
-        .rev()
-        .fold(0, |matches, &eight| {
-            let differences = u64::from_le_bytes(eight) ^ (u64::from(tag) * ONES);
-            let equal = !(((differences & LOW_SEVENS) + LOW_SEVENS) | differences) >> 7 & ONES;
-            // The product gathers each byte's lowest bit in the top byte.
-            matches << 8 | equal.wrapping_mul(0x0102_0408_1020_4080) >> 56
-        })
+type Pairs<'a> = Zip<IterMut<'a, f64>, IterMut<'a, f64>>;
+
+/// Deals the points of tiles out to spectra whose streams already have their lengths.
+pub struct Dealer<'a> {
+    /// For every possible tag, the places still to fill in m/z and intensity.
+    pairs: Box<[Pairs<'a>; MAX_LAYERS]>,
+    /// The same for each further stream, for the tags that exist.
+    further: Vec<Vec<IterMut<'a, f64>>>,
+}
+
+impl<'a> Dealer<'a> {
+    /// `spectra` has the streams of each tag.
+    pub fn new(spectra: &'a mut [Vec<Vec<f64>>]) -> Self {
+        let mut pairs = Box::new(std::array::from_fn(|_| [].iter_mut().zip(&mut [][..])));
+        let mut further = Vec::new();
+        for (pair, streams) in pairs.iter_mut().zip(spectra) {
+            if let [mz, intensity, others @ ..] = &mut streams[..] {
+                *pair = mz.iter_mut().zip(intensity.iter_mut());
+                further.resize_with(others.len(), Vec::new);
+                for (places, stream) in further.iter_mut().zip(others) {
+                    places.push(stream.iter_mut());
+                }
+            }
+        }
+        Self { pairs, further }
+    }
+
+    /// Gives `None` if a spectrum has no room for a point.
+    pub fn deal(&mut self, tile: &Tile) -> Option<()> {
+        let points = tile.tags().iter().zip(&tile.values[0]).zip(&tile.values[1]);
+        for ((&tag, &mz), &intensity) in points {
+            let places = self.pairs[usize::from(tag)].next()?;
+            (*places.0, *places.1) = (mz, intensity);
+        }
+        for (places, values) in self.further.iter_mut().zip(&tile.values[2..]) {
+            for (&tag, &value) in tile.tags().iter().zip(values) {
+                *places.get_mut(usize::from(tag))?.next()? = value;
+            }
+        }
+        Some(())
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.pairs.iter().all(|places| places.len() == 0)
+    }
 }

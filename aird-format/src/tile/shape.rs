@@ -3,10 +3,11 @@
 use bitvec::vec::BitVec;
 
 use super::{
-    Order,
+    Anchor, Column, Order,
+    column::Predictor,
     symbols::{Sink, Source},
 };
-use crate::{Error, Result, codec::bytes::bounded};
+use crate::{Error, Result, codec::bytes::bounded, simd};
 
 const CHUNK: usize = 16;
 
@@ -17,11 +18,14 @@ const LENGTH_TABLE: usize = 2;
 const ZERO_RUN_TABLES: usize = 3;
 /// One for lone points, then a first tag's and a step's for each of four fullnesses of a trace.
 const TAG_TABLES: usize = 5;
+/// Within a trace a tag is coded as the step from the one before.
+const TAG_COLUMN: Column = Column::plain([Anchor::Zero, Anchor::Zero, Anchor::Previous]);
 /// The tables before those of the columns.
 pub const SHAPE_TABLES: usize = TAG_TABLES + 9;
 
 /// A point's place in its run: one ion's trace, or a stretch of one spectrum.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(u8)]
 pub enum Role {
     /// A trace of one point, or a spectrum's first point in the tile.
     Lone,
@@ -82,6 +86,7 @@ fn overfill<T: Copy>(places: &mut [T], length: usize, value: T) {
 
 impl Shape {
     /// Gives `sink` the point count and the tags.
+    #[inline(always)]
     pub fn emit_tags<S: Sink + ?Sized>(&self, sink: &mut S, order: Order, height: usize) {
         sink.put(COUNT_TABLE, self.tags.len() as i64);
         if order == Order::BySpectrum {
@@ -102,37 +107,31 @@ impl Shape {
                 .collect::<Vec<_>>(),
             &lengths,
         );
-        let previous = [0].iter().chain(&self.tags);
-        let step = |((&tag, &previous), role): ((&u8, &u8), &Role)| {
-            i64::from(tag - previous * u8::from(role.continues()))
-        };
-        let mut steps = vec![0; self.tags.len()];
-        steps
-            .iter_mut()
-            .zip(self.tags.iter().zip(previous).zip(&self.roles))
-            .for_each(|(slot, point)| *slot = step(point));
+        let tags: Vec<i64> = self.tags.iter().map(|&tag| tag.into()).collect();
+        let mut steps = tags.clone();
+        Predictor::new(&TAG_COLUMN).keys_to_residuals(&self.roles, &tags, &mut steps);
         sink.put_all(TAG_TABLES, &choices[..steps.len()], &steps);
     }
 
     /// Counts of lone points alternating with lengths of traces, and the table of each tag.
+    #[inline(always)]
     fn run_lengths(&self, height: usize) -> (Vec<i64>, Vec<u8>) {
-        // Where each trace starts and ends, noted at every point and kept only at those.
+        // A trace lies between a point before one that continues, and the next that does not.
         let points = self.roles.len();
-        let (mut starts, mut ends) = (vec![0; points + 1], vec![0; points + 1]);
-        let mut traces = 0;
-        for (point, &role) in self.roles.iter().enumerate() {
-            starts[traces] = point;
-            traces += usize::from(role == Role::Head);
-            ends[if role == Role::Lone {
-                points
-            } else {
-                traces - 1
-            }] = point + 1;
+        let mut turns = Vec::with_capacity(points + 1);
+        let mut within = 0;
+        for (word, roles) in self.roles.chunks(64).enumerate() {
+            let continuing = simd::mask(roles, Role::continues);
+            let changes = continuing ^ (continuing << 1 | within);
+            turns.extend(simd::set_bits(changes).map(|place| word * 64 + place));
+            within = continuing >> 63;
         }
-        let (mut lengths, mut choices) =
-            (Vec::with_capacity(2 * traces + 1), vec![0; points + CHUNK]);
+        turns.push(points);
+        let mut lengths = Vec::with_capacity(turns.len() + 1);
+        let mut choices = vec![0; points + CHUNK];
         let mut done = 0;
-        for (&start, &end) in starts.iter().zip(&ends).take(traces) {
+        for &[second, end] in turns.as_chunks().0 {
+            let start = second - 1;
             lengths.extend([(start - done) as i64, (end - start) as i64]);
             let first = first_tag_table(end - start, height);
             overfill(&mut choices[start..], end - start, first + 1);
@@ -236,19 +235,11 @@ impl Shape {
         }
         self.roles.truncate(points);
         source.fill(TAG_TABLES, &self.choices[..points], &mut self.values);
-        self.tags.resize(points, 0);
-        let mut previous = 0;
-        for ((tag, &role), &step) in self.tags.iter_mut().zip(&self.roles).zip(&self.values) {
-            previous =
-                (previous & [0, 0, u32::MAX, u32::MAX][role as usize]).wrapping_add(step as u32);
-            *tag = previous as u8;
-        }
-        bounded(
-            self.tags.iter().fold(0, |most, &tag| tag.max(most)).into(),
-            height - 1,
-            "a tag",
-        )
-        .map(drop)
+        Predictor::new(&TAG_COLUMN).residuals_to_keys(&self.roles, &mut self.values);
+        self.tags.clear();
+        self.tags.extend(self.values.iter().map(|&tag| tag as u8));
+        let highest = (self.values.iter()).fold(0, |most, &tag| (tag as u64).max(most));
+        bounded(highest as i64, height - 1, "a tag").map(drop)
     }
 
     /// Gives `sink` the lengths of alternating runs, starting with points that are not zero.

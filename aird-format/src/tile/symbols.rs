@@ -5,7 +5,7 @@ use crate::{
     Codec, Error, Result,
     codec::{
         ans::{self, Decoder, EncodeTable},
-        bins::{Histogram, cell, extend_cells},
+        bins::{self, Histogram},
         bytes::Put,
         pfor,
     },
@@ -27,27 +27,32 @@ pub trait Sink {
 impl Sink for [Histogram] {
     #[inline]
     fn put(&mut self, table: usize, value: i64) {
-        self[table].add(cell(value));
+        self[table].add(bins::cell(value));
+    }
+
+    fn put_all(&mut self, first_table: usize, choices: &[u8], values: &[i64]) {
+        bins::count(&mut self[first_table..], choices, values);
     }
 }
 
 /// A tile's integers, kept until the tables that will code them are known.
 pub struct Symbols {
     values: Vec<i64>,
-    cells: Vec<u16>,
+
     tables: Vec<u16>,
     least_bytes: usize,
 }
 
 impl Sink for Symbols {
     fn put(&mut self, table: usize, value: i64) {
-        self.put_all(table, &[0], &[value]);
+        self.values.push(value);
+        self.tables.push(table as u16);
     }
 
-    #[inline]
+    #[inline(always)]
     fn put_all(&mut self, first_table: usize, choices: &[u8], values: &[i64]) {
         self.values.extend_from_slice(values);
-        extend_cells(&mut self.cells, values);
+
         self.tables.extend(
             choices
                 .iter()
@@ -60,21 +65,19 @@ impl Symbols {
     pub(super) fn new(points: usize, streams: usize, capacity: usize) -> Self {
         Self {
             values: Vec::with_capacity(capacity),
-            cells: Vec::with_capacity(capacity),
+
             tables: Vec::with_capacity(capacity),
             least_bytes: (points * streams).div_ceil(MAX_VALUES_PER_BYTE),
         }
     }
 
     pub fn count_into(&self, histograms: &mut [Histogram]) {
-        for (&table, &cell) in self.tables.iter().zip(&self.cells) {
-            histograms[usize::from(table)].add(cell.into());
-        }
+        bins::count(histograms, &self.tables, &self.values);
     }
 
     pub fn entropy_coded(&self, tables: &[EncodeTable]) -> Vec<u8> {
         let mut bytes = Vec::new();
-        ans::encode(&mut bytes, &self.values, &self.cells, &self.tables, tables);
+        ans::encode(&mut bytes, &self.values, &self.tables, tables);
         self.padded(bytes)
     }
 
@@ -109,6 +112,7 @@ impl Source for Decoder<'_> {
         Decoder::next(self, table)
     }
 
+    #[inline(always)]
     fn fill(&mut self, first_table: usize, choices: &[u8], values: &mut Vec<i64>) {
         values.resize(choices.len(), 0);
         Decoder::fill(self, first_table, choices, values);

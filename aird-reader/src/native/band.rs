@@ -5,7 +5,9 @@ use std::{cell::Cell, ops::Range};
 use aird_format::{
     Array, Error, Result, Spectrum, SpectrumMeta,
     layout::{Directory, Part},
-    tile::{Decoding, MAX_STACK_VALUES, MAX_VALUES_PER_BYTE, Recipe, SourceOrder, Tile},
+    tile::{
+        Dealer, Decoding, MAX_STACK_VALUES, MAX_VALUES_PER_BYTE, Order, Recipe, SourceOrder, Tile,
+    },
 };
 
 use super::{List, Native};
@@ -38,10 +40,12 @@ pub struct Band<'a> {
     layers: Range<usize>,
 }
 
+type Streams = Vec<Vec<f64>>;
+
 /// One spectrum's or chromatogram's streams, in ascending m/z.
 pub struct Layer<'a> {
     recipe: &'a Recipe,
-    streams: Vec<Vec<f64>>,
+    streams: Streams,
 }
 
 impl Native {
@@ -131,18 +135,17 @@ impl<'a> Band<'a> {
 
     fn layer(&self, tag: usize) -> Result<Layer<'a>> {
         let (recipe, count) = (&self.decoding.recipe, self.counts(tag..tag + 1)?[0]);
-        let mut streams: Vec<Vec<f64>> = recipe
-            .streams
-            .iter()
-            .map(|_| Vec::with_capacity(count))
-            .collect();
+        let mut streams = self.streams(|| Vec::with_capacity(count));
         self.file
             .source
             .prefetch(&mut self.tiles().map(|(_, part)| part.range()))?;
         with_tile(|tile| {
             for (_, part) in self.tiles() {
                 self.decode(part, tile)?;
-                tile.append_spectrum(tag as u8, &mut streams);
+                match recipe.order {
+                    Order::BySpectrum => tile.append_stretch(tag as u8, &mut streams),
+                    Order::ByTrace => tile.append_spectrum(tag as u8, &mut streams),
+                }
                 if streams[0].len() > count {
                     break;
                 }
@@ -159,32 +162,52 @@ impl<'a> Band<'a> {
     /// Every layer of the band, decoding each tile once.
     pub fn layers(&self) -> Result<Vec<Layer<'a>>> {
         let (recipe, counts) = (&self.decoding.recipe, self.counts(0..self.layers.len())?);
-        let empty = |&count: &usize| {
-            recipe
-                .streams
-                .iter()
-                .map(|_| Vec::with_capacity(count))
-                .collect()
-        };
-        let mut spectra: Vec<Vec<Vec<f64>>> = counts.iter().map(empty).collect();
-        let mut left: usize = counts.iter().sum();
-        with_tile(|tile| {
-            self.tiles().try_for_each(|(_, part)| {
-                self.decode(part, tile)?;
-                left = left
-                    .checked_sub(tile.tags().len())
-                    .ok_or_else(|| self.miscounted())?;
-                tile.append_all(recipe.order, &mut spectra);
-                Ok::<_, Error>(())
-            })
+        let spectra = with_tile(|tile| match recipe.order {
+            Order::BySpectrum => self.appended(&counts, tile),
+            Order::ByTrace => self.dealt(&counts, tile),
         })?;
-        if !spectra.iter().map(|streams| streams[0].len()).eq(counts) {
-            return Err(self.miscounted());
-        }
         Ok(spectra
             .into_iter()
             .map(|streams| Layer { recipe, streams })
             .collect())
+    }
+
+    fn streams(&self, new: impl Fn() -> Vec<f64>) -> Streams {
+        self.decoding.recipe.streams.iter().map(|_| new()).collect()
+    }
+
+    fn appended(&self, counts: &[usize], tile: &mut Tile) -> Result<Vec<Streams>> {
+        let empty = |&count: &usize| self.streams(|| Vec::with_capacity(count));
+        let mut spectra: Vec<Streams> = counts.iter().map(empty).collect();
+        let mut left: usize = counts.iter().sum();
+        for (_, part) in self.tiles() {
+            self.decode(part, tile)?;
+            left = left
+                .checked_sub(tile.tags().len())
+                .ok_or_else(|| self.miscounted())?;
+            for (tag, streams) in spectra.iter_mut().enumerate() {
+                tile.append_stretch(tag as u8, streams);
+            }
+        }
+        let lengths = spectra.iter().map(|streams| streams[0].len());
+        if !lengths.eq(counts.iter().copied()) {
+            return Err(self.miscounted());
+        }
+        Ok(spectra)
+    }
+
+    fn dealt(&self, counts: &[usize], tile: &mut Tile) -> Result<Vec<Streams>> {
+        let zeros = |&count: &usize| self.streams(|| vec![0.0; count]);
+        let mut spectra: Vec<Streams> = counts.iter().map(zeros).collect();
+        let mut dealer = Dealer::new(&mut spectra);
+        for (_, part) in self.tiles() {
+            self.decode(part, tile)?;
+            dealer.deal(tile).ok_or_else(|| self.miscounted())?;
+        }
+        if !dealer.is_done() {
+            return Err(self.miscounted());
+        }
+        Ok(spectra)
     }
 }
 

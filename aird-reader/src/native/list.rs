@@ -3,7 +3,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use aird_format::{
     ByteSource, MAX_MARKUP_BYTES, Result,
     codec::{bytes::Cursor, text::Texts},
-    layout::{Details, Locator, Page, Row},
+    layout::{Details, Location, Locator, Page, Row},
 };
 
 use super::cells;
@@ -18,13 +18,6 @@ pub struct List {
     details: Vec<OnceLock<Box<Details>>>,
     /// Markup is large and read in order, so only the last page is kept.
     last_markup: Mutex<Option<(usize, Arc<Texts>)>>,
-}
-
-#[derive(Clone, Copy)]
-pub struct Location {
-    pub stack: usize,
-    pub points: usize,
-    pub rt: Option<f64>,
 }
 
 impl List {
@@ -104,12 +97,7 @@ impl List {
 
     pub fn location(&self, position: usize) -> Result<Location> {
         let (page, row) = self.page_of(position);
-        let locator = self.locator(page)?;
-        Ok(Location {
-            stack: locator.stacks[row],
-            points: locator.points[row],
-            rt: locator.rt[row],
-        })
+        Ok(self.locator(page)?.get(row))
     }
 
     pub fn row(&self, position: usize) -> Result<Row> {

@@ -2,6 +2,7 @@
 
 mod damage;
 mod example;
+mod features;
 mod frozen;
 mod lookups;
 mod round_trip;

@@ -149,9 +149,14 @@ impl Judge {
 }
 
 fn emit<S: Sink + ?Sized>(sink: &mut S, trials: &[Trial], column: &Column) {
-    trials
-        .iter()
-        .for_each(|trial| column.emit(sink, 0, trial.keys, trial.roles, trial.guide));
+    aird_format::simd::widest(
+        #[inline(always)]
+        || {
+            for trial in trials {
+                column.emit(sink, 0, trial.keys, trial.roles, trial.guide);
+            }
+        },
+    );
 }
 
 struct Magnitudes(Vec<i64>);

@@ -1,12 +1,12 @@
 //! The ways of turning one array into integers that its values make worth trying.
 
 use aird_format::{
-    Codec, Spectrum,
+    Codec, Spectrum, rank,
     tile::{MAX_TABLE, Mapping},
 };
 
 use crate::{
-    quantizer::{Bound, Quantizer, rank},
+    quantizer::{Bound, Quantizer},
     stack,
 };
 

@@ -23,18 +23,9 @@ pub struct Search {
 
 impl Search {
     pub fn best_reach(&mut self, sample: &Sample) -> Arrangement {
-        let orders: Vec<_> = sample
-            .iter()
-            .map(|(points, _)| points.ascending())
-            .collect();
         let mut cost = |index: usize| {
             let reach = REACHES[index];
-            let traced: Sample = sample
-                .iter()
-                .zip(&orders)
-                .map(|((points, curves), order)| (points.by_trace(order, reach), *curves))
-                .collect();
-            self.plan_arranged(&traced, Arrangement::Traces { reach }, Effort::Glance)
+            self.plan(sample, Arrangement::Traces { reach }, Effort::Glance)
                 .0
         };
         // The cost has one valley, so walk downhill from a typical reach.
@@ -69,7 +60,7 @@ impl Search {
         };
         let traced = sample
             .iter()
-            .map(|(points, curves)| (points.by_trace(&points.ascending(), reach), *curves))
+            .map(|(points, curves)| (points.by_trace(reach), *curves))
             .collect();
         self.plan_arranged(&traced, arrangement, effort)
     }

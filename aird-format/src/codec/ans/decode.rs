@@ -1,35 +1,48 @@
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+
 use super::{NARROW_BITS, STATES, low_bits, spread};
 use crate::{
     Error, Result,
     codec::bins::{Bin, TOTAL_WEIGHT, WEIGHT_BITS},
 };
 
-/// Per state, from the lowest bit: the bin's width (8 bits), the bits that the next state takes
-/// (4), the next state's base (12) and the bin's prefix (8).
+/// Per state, from the lowest bit: all the bits to read (8 bits), those of them that the next
+/// state takes (4), the next state's base (12) and the bin's prefix (8).
 #[repr(transparent)]
 pub struct DecodeTable([u32; TOTAL_WEIGHT]);
 
+/// The part of an entry that follows from a state's rank alone.
+const OF_RANK: [u32; 2 * TOTAL_WEIGHT] = {
+    let (mut parts, mut rank) = ([0; 2 * TOTAL_WEIGHT], 1u32);
+    while (rank as usize) < parts.len() {
+        let shift = WEIGHT_BITS - rank.ilog2();
+        parts[rank as usize] = shift | shift << 8 | ((rank << shift) - TOTAL_WEIGHT as u32) << 12;
+        rank += 1;
+    }
+    parts
+};
+
 impl DecodeTable {
     pub fn new(bins: &[Bin]) -> Self {
+        let mut of_bin = [0; 256];
+        for (part, bin) in of_bin.iter_mut().zip(bins) {
+            *part = u32::from(bin.bits) | (bin.prefix as u32) << 24;
+        }
         let mut entries = [0; TOTAL_WEIGHT];
         spread(bins, |state, bin, rank| {
-            let shift = WEIGHT_BITS - rank.ilog2();
-            let base = (rank << shift) - TOTAL_WEIGHT as u32;
-            entries[state] = u32::from(bins[bin].bits)
-                | shift << 8
-                | base << 12
-                | (bins[bin].prefix as u32) << 24;
+            entries[state] = of_bin[bin] + OF_RANK[rank as usize % OF_RANK.len()];
         });
         Self(entries)
     }
 }
 
 pub struct Decoder<'a> {
-    pub(super) tables: &'a [DecodeTable],
-    pub(super) bytes: &'a [u8],
+    tables: &'a [DecodeTable],
+    bytes: &'a [u8],
     pub(crate) position: usize,
-    pub(super) states: [u32; STATES],
-    pub(super) turn: usize,
+    states: [u32; STATES],
+    turn: usize,
 }
 
 impl<'a> Decoder<'a> {
@@ -55,7 +68,8 @@ impl<'a> Decoder<'a> {
     pub fn next(&mut self, table: usize) -> i64 {
         let state = &mut self.states[self.turn % STATES];
         let entry = self.tables[table].0[*state as usize % TOTAL_WEIGHT];
-        let (bits, shift) = (entry & 63, entry >> 8 & 15);
+        let shift = entry >> 8 & 15;
+        let bits = ((entry & 255) - shift) & 63;
         let word = load(self.bytes, self.position);
         let (low, rest) = if bits <= NARROW_BITS {
             (low_bits(word, bits), word >> bits)
@@ -69,21 +83,38 @@ impl<'a> Decoder<'a> {
     }
 
     /// The next values, each with the table `first_table` plus its choice.
-    #[allow(unsafe_code)]
+    #[inline(always)]
     pub fn fill(&mut self, first_table: usize, choices: &[u8], values: &mut [i64]) {
-        #[cfg(target_arch = "x86_64")]
-        if crate::simd::has_avx2_and_bmi2() {
-            // SAFETY: the function needs only the two features that were just detected.
-            return unsafe { super::avx2::fill(self, first_table, choices, values) };
+        let (mut choices, mut values) = (&choices[..values.len()], values);
+        let mut singly = STATES;
+        while !values.is_empty() {
+            self.states
+                .rotate_left(std::mem::take(&mut self.turn) % STATES);
+            let done = self.vectors(first_table, choices, values);
+            // Where vectors keep failing, try them ever less often.
+            singly = if done == 0 { 2 * singly } else { STATES };
+            let end = values.len().min(done + singly);
+            for (value, &choice) in values[done..end].iter_mut().zip(&choices[done..]) {
+                *value = self.next(first_table + usize::from(choice));
+            }
+            (choices, values) = (&choices[end..], &mut values[end..]);
         }
-        self.fill_portable(first_table, choices, values);
     }
 
-    #[inline(always)]
-    pub(super) fn fill_portable(&mut self, first_table: usize, choices: &[u8], values: &mut [i64]) {
-        for (value, &choice) in values.iter_mut().zip(choices) {
-            *value = self.next(first_table + usize::from(choice));
+    /// Decodes what the processor can several at a time, and returns how many that was.
+    #[cfg(target_arch = "x86_64")]
+    #[allow(unsafe_code)]
+    fn vectors(&mut self, first_table: usize, choices: &[u8], values: &mut [i64]) -> usize {
+        if !crate::simd::has_avx2() {
+            return 0;
         }
+        // SAFETY: the function needs only features that were just detected.
+        unsafe { avx2::vectors(self, first_table, choices, values) }
+    }
+
+    #[cfg(not(target_arch = "x86_64"))]
+    fn vectors(&mut self, _: usize, _: &[u8], _: &mut [i64]) -> usize {
+        0
     }
 
     pub fn finish(&self) -> Result<()> {

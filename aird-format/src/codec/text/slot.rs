@@ -2,8 +2,10 @@ use crate::{
     Result,
     codec::{
         bytes::{Cursor, Put},
+        choices::Choices,
         compress::Codec,
-        floats, integers,
+        floats::{self, Floats},
+        integers,
         number::{self, Style},
     },
 };
@@ -16,14 +18,28 @@ const PROBES: usize = 12;
 /// One number of a template, in each string that uses the template.
 pub struct Slot {
     hint: usize,
-    cells: Vec<Cell>,
+    /// The codes in use, and each row's among them.
+    codes: Vec<usize>,
+    rows: Choices,
+    stored: Floats,
     literals: Vec<Vec<u8>>,
 }
 
-enum Cell {
-    Stored(Style, f64),
-    Hinted(Style),
-    Literal(usize),
+/// Where a number's value comes from.
+enum Origin {
+    Stored,
+    Hinted,
+    Literal,
+}
+
+impl Origin {
+    fn of(code: usize) -> Self {
+        match code {
+            LITERAL => Self::Literal,
+            _ if code % 2 == 1 => Self::Hinted,
+            _ => Self::Stored,
+        }
+    }
 }
 
 fn prints_as(number: &[u8], style: Style, value: f64, scratch: &mut Vec<u8>) -> bool {
@@ -104,40 +120,31 @@ impl Slot {
     pub fn read(input: &mut Cursor, text: &mut Cursor, rows: usize) -> Result<Self> {
         let hint = usize::from(input.u8()?);
         let last = input.count(rows, "a style count")?;
-        let distinct = (0..=last)
+        let codes = (0..=last)
             .map(|_| input.count(LITERAL, "a number's style"))
             .collect::<Result<Vec<_>>>()?;
-        let ranks = integers::read_counts(input, rows, last, "a style's rank")?;
-        let codes = ranks.iter().map(|&rank| distinct[rank]);
-        let count = codes
-            .clone()
-            .filter(|&code| code != LITERAL && code % 2 == 0)
-            .count();
-        let mut stored = floats::read(input, count)?.into_iter();
-        let (mut cells, mut literals) = (Vec::with_capacity(rows), Vec::new());
-        for code in codes {
-            let style = Style((code / 2) as u16);
-            cells.push(if code == LITERAL {
-                literals.push(text.bytes()?.to_vec());
-                Cell::Literal(literals.len() - 1)
-            } else if code % 2 == 1 {
-                Cell::Hinted(style)
-            } else {
-                Cell::Stored(style, stored.next().unwrap_or_default())
-            });
-        }
+        let (mut counts, origin) = ([0; 3], |rank| Origin::of(codes[rank]) as usize);
+        let rows = Choices::read(input, (rows, last), "a style's rank", origin, &mut counts)?;
+        let stored = Floats::read(input, counts[Origin::Stored as usize])?;
+        let literals = (0..counts[Origin::Literal as usize])
+            .map(|_| Ok(text.bytes()?.to_vec()))
+            .collect::<Result<_>>()?;
         Ok(Self {
             hint,
-            cells,
+            codes,
+            rows,
+            stored,
             literals,
         })
     }
 
     pub fn print(&self, out: &mut Vec<u8>, row: usize, hints: &[f64]) {
-        match self.cells[row] {
-            Cell::Stored(style, value) => style.print(out, value),
-            Cell::Hinted(style) => style.print(out, hints.get(self.hint).copied().unwrap_or(0.0)),
-            Cell::Literal(index) => out.extend_from_slice(&self.literals[index]),
+        let (rank, place) = self.rows.get(row);
+        let style = Style((self.codes[rank] / 2) as u16);
+        match Origin::of(self.codes[rank]) {
+            Origin::Stored => style.print(out, self.stored.get(place)),
+            Origin::Hinted => style.print(out, hints.get(self.hint).copied().unwrap_or(0.0)),
+            Origin::Literal => out.extend_from_slice(&self.literals[place]),
         }
     }
 }

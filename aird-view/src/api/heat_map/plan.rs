@@ -89,7 +89,7 @@ fn columns_covered(times: &[f64], view: Range<f64>, width: usize) -> Vec<Range<u
 
 #[cfg(test)]
 mod tests {
-    use proptest::{prelude::*, test_runner::RngSeed};
+    use proptest::prelude::*;
 
     use super::*;
 
@@ -110,12 +110,6 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig {
-            rng_seed: RngSeed::Fixed(1),
-            failure_persistence: None,
-            ..ProptestConfig::default()
-        })]
-
         #[test]
         fn every_spectrum_in_view_is_read_once_in_a_bounded_strip(
             spectra in prop::collection::vec((0.0..100.0_f64, 0..900_000_u32), 0..200),

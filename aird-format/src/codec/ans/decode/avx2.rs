@@ -1,4 +1,4 @@
-//! Decodes sixteen values at a time, where none of them takes more than 32 bits.
+//! Decodes half the states' values at a time, where none of them takes more than 32 bits.
 #![allow(unsafe_code)]
 
 use std::{arch::x86_64::*, hint::black_box, mem::transmute};
@@ -7,44 +7,36 @@ use super::{DecodeTable, Decoder, STATES};
 use crate::codec::bins::{TOTAL_WEIGHT, WEIGHT_BITS};
 
 const LANES: usize = 8;
+const ROUND: usize = 2 * LANES;
 /// Eight values of 32 bits, and a word more for those that straddle two.
 const WINDOW: usize = LANES * 4 + 4;
 
+/// Decodes rounds until one has too wide a value; returns the values done.
 #[target_feature(enable = "avx2,bmi2")]
-pub fn fill(decoder: &mut Decoder, first_table: usize, choices: &[u8], values: &mut [i64]) {
-    decoder
-        .states
-        .rotate_left(std::mem::take(&mut decoder.turn) % STATES);
-    let (mut choices, mut values) = (&choices[..values.len()], values);
-    while !values.is_empty() {
-        let done = vectors(decoder, first_table, choices, values);
-        // A whole round, so that the first state's turn comes next again.
-        let end = values.len().min(done + STATES);
-        decoder.fill_portable(first_table, &choices[done..end], &mut values[done..end]);
-        (choices, values) = (&choices[end..], &mut values[end..]);
-    }
-}
-
-/// Decodes rounds until one has too wide a value or too few bytes; returns the values done.
-#[target_feature(enable = "avx2,bmi2")]
-fn vectors(decoder: &mut Decoder, first_table: usize, choices: &[u8], values: &mut [i64]) -> usize {
+pub fn vectors(
+    decoder: &mut Decoder,
+    first_table: usize,
+    choices: &[u8],
+    values: &mut [i64],
+) -> usize {
     let tables = &decoder.tables[first_table..];
     // SAFETY: the types have one size, and any bits are valid in both.
-    let [mut front, mut back]: [__m256i; 2] = unsafe { transmute(decoder.states) };
+    let [mut front, mut back, mut third, mut fourth]: [__m256i; 4] =
+        unsafe { transmute(decoder.states) };
     let (mut position, mut done) = (decoder.position, 0);
+    let mut tail = [0; 2 * WINDOW];
     for (choices, values) in choices
-        .as_chunks::<STATES>()
+        .as_chunks::<ROUND>()
         .0
         .iter()
-        .zip(values.as_chunks_mut::<STATES>().0)
+        .zip(values.as_chunks_mut::<ROUND>().0)
     {
-        let Some(bytes) = decoder
-            .bytes
-            .get(position / 8..)
-            .and_then(<[u8]>::first_chunk::<{ 2 * WINDOW }>)
-        else {
-            break;
-        };
+        let rest = decoder.bytes.get(position / 8..).unwrap_or_default();
+        let bytes = rest.first_chunk().unwrap_or_else(|| {
+            tail = [0; 2 * WINDOW];
+            tail[..rest.len()].copy_from_slice(rest);
+            &tail
+        });
         let choices = choices.as_chunks::<LANES>().0;
         let (first, second) = (
             Entries::gather(tables, choices[0], front),
@@ -62,10 +54,12 @@ fn vectors(decoder: &mut Decoder, first_table: usize, choices: &[u8], values: &m
         (front, middle) = first.read(bytes, position % 8, &mut values[0]);
         (back, end) = second.read(bytes, middle, &mut values[1]);
         position = position / 8 * 8 + end;
-        done += STATES;
+        done += ROUND;
+        (front, back, third, fourth) = (third, fourth, front, back);
     }
     // SAFETY: as above.
-    decoder.states = unsafe { transmute::<[__m256i; 2], [u32; STATES]>([front, back]) };
+    decoder.states =
+        unsafe { transmute::<[__m256i; 4], [u32; STATES]>([front, back, third, fourth]) };
     decoder.position = position;
     done
 }
@@ -113,13 +107,13 @@ impl Entries {
             entry(6),
             entry(7),
         );
-        let bits = _mm256_and_si256(packed, _mm256_set1_epi32(63));
+        let lengths = _mm256_and_si256(packed, _mm256_set1_epi32(255));
         let shifts = _mm256_and_si256(_mm256_srli_epi32::<8>(packed), _mm256_set1_epi32(15));
         Self {
             packed,
-            bits,
+            bits: _mm256_sub_epi32(lengths, shifts),
             shifts,
-            lengths: _mm256_add_epi32(bits, shifts),
+            lengths,
         }
     }
 
