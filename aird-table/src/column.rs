@@ -30,7 +30,7 @@ impl Column {
     /// Where in `header` the column is. Case, punctuation and a unit in brackets do not count.
     pub fn find(&self, header: &[String]) -> Result<Option<usize>> {
         let keys: Vec<String> = header.iter().map(|name| key(name)).collect();
-        let position = self.position(&keys);
+        let position = (self.keys()).find_map(|wanted| keys.iter().position(|key| *key == wanted));
         match position {
             None if self.required => Err(self.missing()),
             Some(first) if header[first + 1..].contains(&header[first]) => Err(Error::corrupt(
@@ -40,9 +40,8 @@ impl Column {
         }
     }
 
-    pub(crate) fn position(&self, keys: &[String]) -> Option<usize> {
-        let mut wanted = self.names.iter().map(|name| key(name));
-        wanted.find_map(|wanted| keys.iter().position(|key| *key == wanted))
+    pub(crate) fn keys(&self) -> impl Iterator<Item = String> {
+        self.names.iter().map(|name| key(name))
     }
 
     /// The error for a table without the column, which lists the names that would do.

@@ -22,14 +22,17 @@ pub(crate) struct Layout {
 impl Layout {
     /// Takes as the header the line that names the most of `columns`.
     pub fn with_header(start: &str, columns: &[Column]) -> Result<Self> {
-        let mut best: Option<(usize, usize, u8, Vec<String>)> = None;
-        for (index, line) in start.lines().take(MAX_LINES_ABOVE).enumerate() {
-            for separator in SEPARATORS {
-                let header = Records::split(line, separator);
+        let lines: Vec<&str> = start.lines().take(MAX_LINES_ABOVE).collect();
+        let split = SEPARATORS.map(|separator| (separator, Records::split_each(&lines, separator)));
+        let wanted: Vec<Vec<String>> = columns.iter().map(|c| c.keys().collect()).collect();
+        let mut best: Option<(usize, usize, u8, &[String])> = None;
+        for index in 0..lines.len() {
+            for (separator, rows) in &split {
+                let (separator, header) = (*separator, &rows[index]);
                 let keys: Vec<String> = header.iter().map(|name| key(name)).collect();
                 // A title may hold a name among its words, so there most words must be names.
-                let named = columns.iter().filter(|c| c.position(&keys).is_some());
-                let named = named.count();
+                let is_named = |names: &&Vec<String>| names.iter().any(|name| keys.contains(name));
+                let named = wanted.iter().filter(is_named).count();
                 let is_prose = separator == b' ' && 2 * named <= header.len();
                 if !is_prose && named > best.as_ref().map_or(0, |best| best.0) {
                     best = Some((named, index, separator, header));
@@ -43,12 +46,12 @@ impl Layout {
                 _ => Error::corrupt("holds no table"),
             });
         };
-        let positions = columns.iter().map(|column| column.find(&header));
+        let positions = columns.iter().map(|column| column.find(header));
         let positions = positions.collect::<Result<_>>();
         Ok(Self {
             separator,
             positions: positions.map_err(|error| error.at(format_args!("row {}", index + 1)))?,
-            header,
+            header: header.to_vec(),
             lines_before_data: index + 1,
         })
     }
@@ -57,19 +60,17 @@ impl Layout {
     pub fn bare(start: &str, columns: &[Column]) -> Option<Self> {
         let width = columns.iter().filter(|column| column.required).count();
         let lines: Vec<&str> = start.lines().take(MAX_LINES_ABOVE).collect();
-        let cells = |line: usize, separator: u8| {
-            let mut cells = Records::split(lines[line], separator);
-            while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-            cells
-        };
+        let split = BARE_SEPARATORS.map(|separator| {
+            let mut rows = Records::split_each(&lines, separator);
+            for cells in &mut rows {
+                while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+            }
+            (separator, rows)
+        });
         let is_number = |cell: &String| ['.', ','].iter().any(|&m| number::parse(cell, m).is_ok());
-        let (mut first, separator) = (0..lines.len()).find_map(|line| {
-            let fits = |&separator: &u8| {
-                let cells = cells(line, separator);
-                cells.len() == width && cells.iter().all(is_number)
-            };
-            Some((line, BARE_SEPARATORS.into_iter().find(fits)?))
-        })?;
+        let fits = |cells: &[String]| cells.len() == width && cells.iter().all(is_number);
+        let (mut first, &(separator, ref rows)) = (0..lines.len())
+            .find_map(|line| Some((line, split.iter().find(|(_, rows)| fits(&rows[line]))?)))?;
         // Under `mass,charge`, the row `500,2` is not one number.
         let commas = |line: usize| lines[line].matches(',').count();
         if width == 1
@@ -84,7 +85,7 @@ impl Layout {
         let is_data = |line: usize| {
             let text = lines[line].trim_start_matches([' ', '"']);
             text.starts_with(|c: char| c.is_ascii_digit())
-                || separator != b' ' && cells(line, separator).iter().any(is_number)
+                || separator != b' ' && rows[line].iter().any(is_number)
         };
         while first > 0 && is_data(first - 1) {
             first -= 1;

@@ -1,5 +1,7 @@
 //! Delimited tables as spreadsheets and editors save them.
 //!
+//! An inner crate: only what `aird` re-exports from it stays the same between releases.
+//!
 //! The separator, the encoding, the decimal mark and the header's place are found from the file,
 //! which may be gzipped. Column names match whatever their letter case and punctuation.
 

@@ -32,13 +32,18 @@ impl Records {
         }
     }
 
-    /// The cells of one line.
-    pub fn split(line: &str, separator: u8) -> Vec<String> {
+    /// The cells of each of `lines`, taken alone.
+    pub fn split_each(lines: &[&str], separator: u8) -> Vec<Vec<String>> {
+        // Building a parser takes far longer than a line does.
         let mut records = Self::new(separator, 0);
-        match records.advance(&mut line.as_bytes()) {
-            Ok(true) => records.cells().map(str::to_owned).collect(),
-            _ => Vec::new(),
-        }
+        let split = |line: &&str| {
+            records.parser.reset();
+            match records.advance(&mut line.as_bytes()) {
+                Ok(true) => records.cells().map(str::to_owned).collect(),
+                _ => Vec::new(),
+            }
+        };
+        lines.iter().map(split).collect()
     }
 
     /// Moves to the next row; false at the end.
