@@ -5,9 +5,11 @@
 
 use std::{env, error::Error, ops::ControlFlow, path::Path};
 
-use aird::convert::{Options, convert};
+use aird::{
+    Output,
+    convert::{Options, convert},
+};
 use aird_synthetic::Synthetic;
-use aird_writer::Output;
 
 fn main() -> Result<(), Box<dyn Error>> {
     match &env::args_os().skip(1).collect::<Vec<_>>()[..] {

@@ -5,8 +5,7 @@
 #[path = "sample/run.rs"]
 mod sample;
 
-use aird_format::Result;
-use aird_reader::Run;
+use aird::{Result, Run};
 
 fn main() -> Result<()> {
     let run = match std::env::args_os().nth(1) {

@@ -8,8 +8,7 @@ mod sample;
 
 use std::error::Error;
 
-use aird_format::Tolerance;
-use aird_reader::{Run, Selector, Target};
+use aird::{Run, Selector, Target, Tolerance};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut arguments = std::env::args().skip(1);

@@ -23,7 +23,9 @@ use std::{
 };
 
 use aird_format::{ErrorKind, Result};
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand, builder::RangedI64ValueParser, value_parser};
+
+use crate::threads::MAX_THREADS;
 
 /// Small, fast, exact storage for mass-spectrometry runs
 #[derive(Parser)]
@@ -104,6 +106,10 @@ fn run(command: Command) -> Result<()> {
             Ok(io::stdout().write_all(&script)?)
         }
     }
+}
+
+fn thread_count() -> RangedI64ValueParser<u16> {
+    value_parser!(u16).range(1..=i64::from(MAX_THREADS))
 }
 
 fn discard_outputs_on_interrupt() {

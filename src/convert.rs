@@ -14,13 +14,13 @@
 
 mod compare;
 mod compat;
+mod destination;
 mod export;
 mod options;
 mod progress;
 mod salvage;
 mod source;
 mod store;
-mod target;
 mod windows;
 
 use std::{
@@ -29,16 +29,16 @@ use std::{
 };
 
 pub use aird_exchange::{Arrays, Format};
-use aird_format::{Error, Precision, Result};
+use aird_format::{Precision, Result};
 pub use aird_upstream::Layout;
 use aird_writer::Output;
 pub use compare::{Comparison, compare};
+pub use destination::{Destination, OutputFormat};
 pub use options::Options;
 use progress::Progress;
 pub(crate) use salvage::ranges;
 use source::Source;
 pub(crate) use source::{Content, display_name};
-pub use target::{Destination, Target};
 
 /// What a conversion did.
 #[derive(Clone, Debug, Default)]
@@ -76,10 +76,7 @@ pub fn convert(
     let mut work = || run(input, &output, options, &mut Progress::new(&mut progress));
     let done = match options.threads {
         None => work(),
-        Some(threads) => {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-            pool.map_err(Error::invalid)?.install(work)
-        }
+        Some(_) => crate::threads::pool(options.threads)?.install(work),
     };
     done.map_err(|error| error.in_file(display_name(input)))
 }
@@ -100,11 +97,13 @@ fn run(
         Output::ensure_distinct(input.with_extension(""), &output)?;
     }
     let mut report = match (target, options.compat) {
-        (Target::Aird, None) => store::to_file(source, &output, options, progress),
-        (Target::Aird, Some(layout)) => {
+        (OutputFormat::Aird, None) => store::to_file(source, &output, options, progress),
+        (OutputFormat::Aird, Some(layout)) => {
             compat::write(source, input, &output, layout, options, progress)
         }
-        (Target::Exchange(format), _) => export::write(source, &output, format, options, progress),
+        (OutputFormat::Exchange(format), _) => {
+            export::write(source, &output, format, options, progress)
+        }
     }?;
     report.output = output;
     Ok(report)

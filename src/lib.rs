@@ -15,6 +15,8 @@
 #[doc(hidden)]
 pub mod cli;
 pub mod convert;
+#[doc(hidden)]
+pub mod threads;
 
 pub use aird_exchange::{compact, numpress};
 #[cfg(feature = "mzdata")]
@@ -22,7 +24,7 @@ pub use aird_mzdata as mzdata;
 pub use aird_reader::*;
 #[cfg(feature = "swath")]
 pub use aird_swath as swath;
-pub use aird_writer::{Codec, Options, Writer};
+pub use aird_writer::{Codec, Options, Output, Writer};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/guide.md")]

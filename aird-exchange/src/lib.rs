@@ -1,5 +1,7 @@
 //! mzML, mzXML, MGF, MS-Numpress and compact text, in both directions.
 //!
+//! An inner crate: only what `aird` re-exports from it stays the same between releases.
+//!
 //! A [`Reader`] turns a stream into records: each is a spectrum or chromatogram together with its
 //! *markup*, the source's text without the arrays. A [`Writer`] puts the two together again, or
 //! composes new text from the values alone where there is no markup in its format.

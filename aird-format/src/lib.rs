@@ -1,4 +1,6 @@
 //! The Aird data model, byte layout and codecs. Nothing here touches a file.
+//!
+//! An inner crate: only what `aird` re-exports from it stays the same between releases.
 
 mod byte_source;
 mod channel;

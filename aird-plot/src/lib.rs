@@ -1,5 +1,7 @@
 //! Spectra and traces drawn as SVG and PNG, with no system font or library.
 //!
+//! An inner crate: only what `aird` re-exports from it stays the same between releases.
+//!
 //! ```
 //! let (rt, intensity) = ([60.0, 61.0, 62.0], [0.0, 8e5, 0.0]);
 //! let figure = aird_plot::traces(&[("m/z 500.25".into(), &rt, &intensity)], "An XIC");

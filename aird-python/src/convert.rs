@@ -2,7 +2,7 @@
 
 use std::{ops::ControlFlow, path::PathBuf};
 
-use aird::convert::{Arrays, Destination, Format, Layout, Options, Target};
+use aird::convert::{Arrays, Destination, Format, Layout, Options, OutputFormat};
 use pyo3::{prelude::*, types::PyTuple};
 
 use crate::{
@@ -11,11 +11,11 @@ use crate::{
     work::parallel,
 };
 
-const TARGETS: [(&str, Target); 4] = [
-    ("aird", Target::Aird),
-    ("mzML", Target::Exchange(Format::MzMl)),
-    ("mzXML", Target::Exchange(Format::MzXml)),
-    ("MGF", Target::Exchange(Format::Mgf)),
+const OUTPUT_FORMATS: [(&str, OutputFormat); 4] = [
+    ("aird", OutputFormat::Aird),
+    ("mzML", OutputFormat::Exchange(Format::MzMl)),
+    ("mzXML", OutputFormat::Exchange(Format::MzXml)),
+    ("MGF", OutputFormat::Exchange(Format::Mgf)),
 ];
 const LAYOUTS: [(&str, Layout); 2] = [("aird2", Layout::Aird2), ("stack-zdpd", Layout::StackZdpd)];
 const ARRAYS: [(&str, Arrays); 4] = [
@@ -27,7 +27,7 @@ const ARRAYS: [(&str, Arrays); 4] = [
 
 pub fn options(given: &Keywords<'_>) -> PyResult<Options> {
     let mut options = Options::default();
-    options.to = given.choice("to", &TARGETS)?;
+    options.to = given.choice("to", &OUTPUT_FORMATS)?;
     options.lossless = given.flag("lossless")?;
     options.mz_decimals = given.get("mz_decimals")?;
     options.mz_error = given.get("mz_error")?;

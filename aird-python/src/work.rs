@@ -12,11 +12,9 @@ use std::{
 
 use aird_format::{Error, ErrorKind, Result};
 use pyo3::{exceptions::PyRuntimeError, prelude::*};
-use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::error::OrRaise;
 
-const MAX_THREADS: usize = 1024;
 const POLL: Duration = Duration::from_millis(50);
 /// How long stopped work is given to remove its files. Work that is stuck, as on a silent
 /// server, is left to end by itself.
@@ -50,20 +48,7 @@ impl Control {
     }
 }
 
-/// A new pool. The global one is never used, because a forked child inherits it without threads.
-pub fn pool(threads: Option<usize>) -> Result<ThreadPool> {
-    if let Some(count) = threads.filter(|count| !(1..=MAX_THREADS).contains(count)) {
-        return Err(Error::invalid(format!(
-            "threads must be from 1 to {MAX_THREADS}, not {count}"
-        )));
-    }
-    ThreadPoolBuilder::new()
-        .num_threads(threads.unwrap_or(0))
-        .build()
-        .map_err(Error::invalid)
-}
-
-/// [`interruptible`] on a pool of its own.
+/// [`interruptible`] on a pool of its own: a forked child inherits the global one without threads.
 pub fn parallel<T: Send + 'static>(
     py: Python<'_>,
     threads: Option<usize>,
@@ -71,7 +56,7 @@ pub fn parallel<T: Send + 'static>(
     work: impl FnOnce(&Control) -> Result<T> + Send + 'static,
 ) -> PyResult<T> {
     interruptible(py, progress, move |control| {
-        pool(threads)?.install(|| work(control))
+        aird::threads::pool(threads)?.install(|| work(control))
     })
 }
 

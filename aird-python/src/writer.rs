@@ -15,7 +15,6 @@ use crate::{
     error::OrRaise,
     keywords::Keywords,
     records::{GivenChromatogram, GivenSpectrum},
-    work,
 };
 
 type File = aird_writer::Writer<Output>;
@@ -87,7 +86,7 @@ impl Writer {
         description.instrument = options.get("instrument")?;
         description.sample = options.get("sample")?;
         description.started = options.get("started")?;
-        let pool = work::pool(options.get("threads")?).or_raise()?;
+        let pool = aird::threads::pool(options.get("threads")?).or_raise()?;
         let start = || File::create(&path, storage(&given)?, given.force);
         let mut file = pool.install(start).or_raise()?;
         file.set_description(description);

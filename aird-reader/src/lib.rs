@@ -26,8 +26,8 @@ mod verify;
 
 pub use aird_format::{
     Array, Block, Channel, Chromatogram, ChromatogramMeta, Description, Error, ErrorKind, Index,
-    Polarity, Precision, Precursor, Representation, Result, Spectrum, SpectrumMeta, Tolerance,
-    Window,
+    Polarity, Precision, Precursor, Representation, Result, Section, Spectrum, SpectrumMeta,
+    Tolerance, Window,
 };
 pub use iteration::{Records, Spectra};
 pub use run::Run;

@@ -1,5 +1,7 @@
 //! Range reads from HTTP servers and object stores.
 //!
+//! An inner crate: only what `aird` re-exports from it stays the same between releases.
+//!
 //! [`RemoteFile`] is a blocking [`ByteSource`](aird_format::ByteSource) over an `http://`,
 //! `https://` or `s3://` URL. It may be used from any thread, and in a forked child.
 //!

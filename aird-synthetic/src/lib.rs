@@ -1,5 +1,7 @@
 //! Seeded synthetic DIA runs for tests and benchmarks.
 //!
+//! An inner crate: only what `aird` re-exports from it stays the same between releases.
+//!
 //! A run holds planted peptides, unrelated eluting ions and random noise. Each spectrum depends
 //! only on the options and its position, so a run of any size streams in bounded memory.
 //!

@@ -1,5 +1,7 @@
 //! Reader and writer of the Aird files of AirdPro and Aird-SDK.
 //!
+//! An inner crate: only what `aird` re-exports from it stays the same between releases.
+//!
 //! Such a run is two files: `X.aird`, compressed segments with nothing between them, and
 //! `X.json`, which says where they lie. Nothing here touches a file.
 //!

@@ -1,5 +1,7 @@
 //! A browser viewer for Aird runs: one page, served on loopback from inside the program.
 //!
+//! An inner crate: only what `aird` re-exports from it stays the same between releases.
+//!
 //! ```no_run
 //! let viewer = aird_view::Viewer::bind(0)?;
 //! viewer.catalog().add_run("run.aird").finish(aird_reader::Run::open("run.aird"));

@@ -75,6 +75,7 @@ impl Output {
     }
 
     /// Refuses an output path that is the input, whether by name or by a link.
+    #[doc(hidden)]
     pub fn ensure_distinct(input: impl AsRef<Path>, output: impl AsRef<Path>) -> Result<()> {
         let (input, output) = (input.as_ref(), output.as_ref());
         // Comparing opens both, which would block on a pipe.
@@ -89,6 +90,7 @@ impl Output {
     }
 
     /// The hidden file, for libraries that insist on opening a path themselves.
+    #[doc(hidden)]
     pub fn temporary_path(&self) -> &Path {
         &self.temporary
     }

@@ -17,8 +17,8 @@ pub struct Destination {
     #[cfg(feature = "view")]
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
-    /// Replace files that exist
-    #[arg(long)]
+    /// Replace existing outputs
+    #[arg(short, long)]
     force: bool,
 }
 

@@ -52,8 +52,8 @@ pub struct Args {
     /// Write a table of the planted peptides and their true times
     #[arg(long, value_name = "TSV")]
     truth: Option<PathBuf>,
-    /// Replace files that exist
-    #[arg(long)]
+    /// Replace existing outputs
+    #[arg(short, long)]
     force: bool,
 }
 

@@ -3,7 +3,7 @@ use aird_format::{Error, Precision, Result};
 use aird_upstream::Layout;
 use aird_writer::Codec;
 
-use super::{Source, Target};
+use super::{OutputFormat, Source};
 
 /// The choices of a conversion, named as the flags of `aird convert` are.
 ///
@@ -13,7 +13,7 @@ use super::{Source, Target};
 #[non_exhaustive]
 pub struct Options {
     /// The output's format, where its name does not say.
-    pub to: Option<Target>,
+    pub to: Option<OutputFormat>,
     /// Keep every value bit for bit, and the order of points.
     pub lossless: bool,
     /// Round m/z to so many decimals.
@@ -40,7 +40,7 @@ pub struct Options {
     pub windows: Vec<(f64, f64)>,
     /// Keep what can be read of a damaged Aird file.
     pub salvage: bool,
-    /// The number of threads; the current rayon pool by default.
+    /// The number of threads, up to 1,024; the current rayon pool by default.
     pub threads: Option<usize>,
     /// Replace an existing output.
     pub force: bool,
@@ -74,8 +74,8 @@ impl Options {
     }
 
     /// Refuses choices that contradict each other or would have no effect.
-    pub(super) fn validate(&self, target: Target, source: &Source) -> Result<()> {
-        let (to_aird, compat) = (target == Target::Aird, self.compat.is_some());
+    pub(super) fn validate(&self, target: OutputFormat, source: &Source) -> Result<()> {
+        let (to_aird, compat) = (target == OutputFormat::Aird, self.compat.is_some());
         let bounds = self.mz_error.or(self.intensity_error).is_some();
         let is_window =
             |&(lower, upper): &(f64, f64)| 0.0 <= lower && lower < upper && upper.is_finite();

@@ -52,7 +52,7 @@ impl Content {
             return Some(Self::Aird);
         }
         let format = stream.and_then(|stream| Some(Reader::new(stream).ok()?.format()));
-        match format.or_else(|| Format::from_path(super::target::without_gz(path))) {
+        match format.or_else(|| Format::from_path(super::destination::without_gz(path))) {
             Some(format) => Some(Self::Exchange(format)),
             None => has_extension(path, "aird").then_some(Self::Aird),
         }

@@ -1,7 +1,7 @@
 //! A list of floats, exactly, at about the cost of the digits that they were written with.
 //!
 //! Metadata reaches us as text: decimals, or 32-bit floats printed to some length, perhaps in
-//! minutes. A [`Form`] turns an integer into nearly the value, and a correction gives the rest.
+//! minutes. A `Form` turns an integer into nearly the value, and a correction gives the rest.
 
 use std::collections::BTreeMap;
 

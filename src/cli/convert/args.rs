@@ -7,7 +7,10 @@ use clap::{
     value_parser,
 };
 
-use crate::convert::{Arrays, Format, Layout, Options, Target};
+use crate::{
+    cli::thread_count,
+    convert::{Arrays, Format, Layout, Options, OutputFormat},
+};
 
 /// Convert between Aird, mzML, mzXML and MGF
 ///
@@ -29,12 +32,12 @@ pub struct Args {
     pub output: Option<PathBuf>,
     /// The format, where the output's name does not give it [default: Aird; from Aird, the source's]
     #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = choice(&[
-        ("aird", Target::Aird),
-        ("mzML", Target::Exchange(Format::MzMl)),
-        ("mzXML", Target::Exchange(Format::MzXml)),
-        ("MGF", Target::Exchange(Format::Mgf)),
+        ("aird", OutputFormat::Aird),
+        ("mzML", OutputFormat::Exchange(Format::MzMl)),
+        ("mzXML", OutputFormat::Exchange(Format::MzXml)),
+        ("MGF", OutputFormat::Exchange(Format::Mgf)),
     ]))]
-    to: Option<Target>,
+    to: Option<OutputFormat>,
     /// Replace existing outputs
     #[arg(short, long)]
     force: bool,
@@ -45,7 +48,7 @@ pub struct Args {
     #[arg(long)]
     salvage: bool,
     /// The number of threads [default: one per core]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    #[arg(long, value_name = "N", value_parser = thread_count())]
     threads: Option<u16>,
     /// Show only warnings and errors
     #[arg(short, long)]

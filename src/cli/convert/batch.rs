@@ -8,7 +8,7 @@ use std::{
 
 use aird_format::{Error, Result};
 
-use crate::convert::{Content, Destination, Options, Target, display_name};
+use crate::convert::{Content, Destination, Options, OutputFormat, display_name};
 
 pub fn destination(output: Option<&Path>, is_batch: bool) -> Result<Destination> {
     let Some(path) = output else {
@@ -18,7 +18,7 @@ pub fn destination(output: Option<&Path>, is_batch: bool) -> Result<Destination>
     if !is_folder && !is_batch {
         return Ok(path.into());
     }
-    if !is_folder && (path == Path::new("-") || Target::from_path(path).is_some()) {
+    if !is_folder && (path == Path::new("-") || OutputFormat::from_path(path).is_some()) {
         let cause = "several inputs need a folder as their output; choose the format with --to";
         return Err(Error::invalid(cause).in_file(path.display()));
     }
@@ -67,13 +67,15 @@ fn runs_in(folder: &Path, options: &Options) -> Result<Vec<PathBuf>> {
         }
         match Content::of(&path) {
             Some(Content::Aird) => aird.push(path),
-            Some(Content::Exchange(format)) if options.to != Some(Target::Exchange(format)) => {
+            Some(Content::Exchange(format))
+                if options.to != Some(OutputFormat::Exchange(format)) =>
+            {
                 exchange.push(path)
             }
             _ => {}
         }
     }
-    let prefers_aird = options.salvage || matches!(options.to, Some(Target::Exchange(_)));
+    let prefers_aird = options.salvage || matches!(options.to, Some(OutputFormat::Exchange(_)));
     let mut runs = if exchange.is_empty() || prefers_aird && !aird.is_empty() {
         aird
     } else {

@@ -3,7 +3,6 @@
 use std::{
     fmt::Display,
     io::{self, Write},
-    num::NonZeroUsize,
     path::{Path, PathBuf},
 };
 
@@ -14,6 +13,7 @@ use aird_writer::Output;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::flags::{TimeFlags, TraceFlags};
+use crate::cli::thread_count;
 
 #[derive(clap::Args)]
 pub struct Setup {
@@ -25,12 +25,12 @@ pub struct Setup {
     /// Write to a file instead of a table on standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Replace a file that exists
-    #[arg(long)]
+    /// Replace existing outputs
+    #[arg(short, long)]
     pub force: bool,
-    /// The threads to use [default: one for each core]
-    #[arg(long, value_name = "N")]
-    threads: Option<NonZeroUsize>,
+    /// The number of threads [default: one per core]
+    #[arg(long, value_name = "N", value_parser = thread_count())]
+    threads: Option<u16>,
     #[command(flatten)]
     traces: TraceFlags,
     #[command(flatten)]
@@ -48,9 +48,7 @@ impl Setup {
         work: impl FnOnce(&Extraction) -> Result<()> + Send,
     ) -> Result<()> {
         self.check_output()?;
-        let threads = self.threads.map_or(0, NonZeroUsize::get);
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-        pool.map_err(Error::invalid)?.install(|| {
+        crate::threads::pool(self.threads.map(usize::from))?.install(|| {
             let run = Run::open(&self.file)?;
             let library = Library::open(&self.library)?;
             let mut options = self.traces.options()?;

@@ -12,14 +12,15 @@ use super::{
 
 /// The format of an output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Target {
+#[non_exhaustive]
+pub enum OutputFormat {
     /// Aird.
     Aird,
     /// mzML, mzXML or MGF.
     Exchange(Format),
 }
 
-impl Target {
+impl OutputFormat {
     /// The format of that name or extension, in any letter case.
     pub fn from_name(name: &str) -> Option<Self> {
         let aird = name.eq_ignore_ascii_case("aird").then_some(Self::Aird);
@@ -67,19 +68,19 @@ impl Destination {
         input: &Path,
         source: &Source,
         options: &Options,
-    ) -> Result<(PathBuf, Target)> {
-        let back = Target::Exchange(source.format().unwrap_or(Format::MzMl));
+    ) -> Result<(PathBuf, OutputFormat)> {
+        let back = OutputFormat::Exchange(source.format().unwrap_or(Format::MzMl));
         let to_aird = source.run().is_none() || options.compat.is_some();
         let usual = options
             .to
-            .unwrap_or(if to_aird { Target::Aird } else { back });
+            .unwrap_or(if to_aird { OutputFormat::Aird } else { back });
         let Self::File(path) = self else {
             let unnamed = || Error::invalid("has no name to give the output; name one with -o");
             let stem = self.stem(input).ok_or_else(unnamed)?;
             return Ok((stem.with_added_extension(usual.extension()), usual));
         };
         let is_stdout = path == Path::new("-");
-        let target = match (Target::from_path(path), options.to) {
+        let target = match (OutputFormat::from_path(path), options.to) {
             (Some(named), Some(asked)) if named != asked => {
                 Err("has an extension that contradicts --to")
             }
@@ -88,10 +89,10 @@ impl Destination {
             _ => Err("names no format; end it in .aird, .mzML, .mzXML or .mgf, or give --to"),
         };
         let checked = target.and_then(|target| match target {
-            Target::Aird if is_stdout => {
+            OutputFormat::Aird if is_stdout => {
                 Err("Aird needs a file; standard output takes --to mzML, mzXML or MGF")
             }
-            Target::Aird if has_extension(path, "gz") => {
+            OutputFormat::Aird if has_extension(path, "gz") => {
                 Err("Aird is compressed already, and cannot be read gzipped")
             }
             _ => Ok((path.clone(), target)),
