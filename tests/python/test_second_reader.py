@@ -145,9 +145,10 @@ def test_the_frozen_files_hold_every_choice_of_a_recipe():
     assert {recipe.order for recipe in recipes} == {0, 1, 2, 3}
     assert {recipe.spacing for recipe in recipes if recipe.flags & 4} == {0, 1, 2, 3}
     assert {mapping.kind for mapping, _, _ in streams} == set(range(7))
-    assert {column.context for _, _, column in streams} == {0, 1, 2, 3}
+    columns = [column for _, _, column in streams] + [r.steps for r in recipes if r.flags & 4]
+    assert {column.context for column in columns} == {0, 1, 2, 3}
     for role in range(3):
-        assert {column.rule >> 2 * role & 3 for _, _, column in streams} == {0, 1, 2}
+        assert {column.rule >> 2 * role & 3 for column in columns} == {0, 1, 2}
 
 
 @pytest.mark.parametrize("path", FROZEN, ids=lambda path: path.stem)
