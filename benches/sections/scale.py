@@ -4,8 +4,9 @@ import os
 import re
 from dataclasses import replace
 from pathlib import Path
+from statistics import fmean
 
-from harness import STANDARD, Bench, Page, Results, duration, fastest, megabytes, times
+from harness import STANDARD, Bench, Page, Results, duration, megabytes, times
 
 from .speed import XIC_MZ
 
@@ -27,6 +28,8 @@ LOOKUPS = {
     "random_spectrum": "Random spectrum",
 }
 SAME_COST = 2.0
+# A short run's best try catches a quiet moment that a long run never gets, so all are averaged.
+TIMED_SECONDS = 25
 
 
 def last_indexed_offset(mzml: Path) -> int:
@@ -45,14 +48,17 @@ def last_indexed_offset(mzml: Path) -> int:
 def measure_shape(bench: Bench, name: str) -> Results:
     mzml, aird = bench.mzml(SHAPES[name]), bench.scratch / "scale.aird"
     size = mzml.stat().st_size
-    # The first try may have to bring the source into the page cache.
-    converted = fastest(min(bench.repeats, 2), lambda: bench.convert(mzml, aird))
+    # The first try may have to bring the source into the page cache, and is not timed.
+    peak = bench.convert(mzml, aird).peak_bytes
+    seconds: list[float] = []
+    while not seconds or (sum(seconds) < TIMED_SECONDS and not bench.quick):
+        seconds.append(bench.convert(mzml, aird).seconds)
     result = {
         "source_bytes": size,
         "bytes": aird.stat().st_size,
         "points": bench.info(aird)["points"],
-        "seconds": converted.seconds,
-        "peak_bytes": converted.peak_bytes,
+        "seconds": fmean(seconds),
+        "peak_bytes": peak,
         "reads": bench.time("look-up", "aird", aird, *XIC_MZ)["seconds"],
     }
     if name == LONG:
@@ -131,6 +137,6 @@ def render(results: Results, page: Page) -> None:
         The standard run is the one under [Speed](#speed). Its m/z values are 32-bit floats widened
         to 64 bits, as in many Orbitrap files; the last row has the same ions with every bit used.
         The 200-window run has 300 cycles, and the run of large spectra has 80 spectra. Each
-        conversion is the faster of two. The large Aird file is written through the library from
-        random values, which do not compress.
+        conversion is the mean of as many as fill 25 seconds. The large Aird file is written through
+        the library from random values, which do not compress.
     """)

@@ -212,10 +212,14 @@ def render(results: Results, page: Page) -> None:
         starting the process and syncing the output. Ionic is timed once; Aird's default and
         MSCompress convert in turns, six times each.
 
-        A profile of conversion has no single peak: reading the mzML takes about 40% of the
-        processor time, and the rest is spread over entropy coding, sorting points into traces, and
-        copying. Decoding spends nearly half its time on entropy codes and a third on undoing
-        predictions. On a shared machine these ratios move by a third from one run to the next.
+        A profile of conversion has no single peak: sorting points into traces, predicting and
+        coding them take a third of the processor time, inflating the source a fifth, clearing and
+        copying memory a sixth, and XML a tenth.
+
+        A single spectrum costs its whole band of eight, because each point is predicted from the
+        same ion in the scan before. Reading spends about a quarter of its time on entropy codes, a
+        quarter on turning them into values, and a sixth on dealing points to their spectra. On a
+        shared machine these ratios move by a third from one run to the next.
 
         ### Reading
     """)
