@@ -71,12 +71,12 @@ export class Loader {
   /** @param {string} url */
   async #load(url) {
     this.#running = true;
-    try {
-      [this.reply, this.error] = [await request(url), null];
-    } catch (error) {
-      [this.reply, this.error] = [null, messageOf(error)];
-    }
-    this.#answered = url;
+    const [reply, error] = await request(url).then(
+      (answer) => [answer, null],
+      (failure) => [null, messageOf(failure)],
+    );
+    // If the view has gone back to the reply in hand, a late one must not replace that.
+    if (this.busy) [this.reply, this.error, this.#answered] = [reply, error, url];
     this.#running = false;
     this.want(this.#wanted);
     this.#onReply();

@@ -31,6 +31,20 @@ def test_the_first_view_has_the_summary_the_tic_and_its_tallest_spectrum(page, s
     expect(page.locator("#xic .status")).to_contain_text("Type one m/z")
 
 
+def test_a_late_reply_does_not_replace_the_spectrum_gone_back_to(page, show):
+    source, held = show("dda", "spectrum=10"), []
+    assert_shows(page, source.scans[10])
+    page.route("**/spectrum?*", lambda route: held.append(route))
+    page.keyboard.press("ArrowRight")
+    expect(page.locator("#spectrum .status")).to_have_text("Reading…")
+    page.keyboard.press("ArrowLeft")
+    with page.expect_request_finished():
+        held[0].continue_()
+    page.wait_for_timeout(200)
+    assert len(held) == 1
+    assert_shows(page, source.scans[10])
+
+
 @pytest.mark.parametrize("name", RUNS)
 def test_clicking_a_time_stepping_and_going_back_to_the_ms1(page, show, name):
     source = show(name)
