@@ -38,7 +38,6 @@ impl Sink for [Histogram] {
 /// A tile's integers, kept until the tables that will code them are known.
 pub struct Symbols {
     values: Vec<i64>,
-
     tables: Vec<u16>,
     least_bytes: usize,
 }
@@ -52,7 +51,6 @@ impl Sink for Symbols {
     #[inline(always)]
     fn put_all(&mut self, first_table: usize, choices: &[u8], values: &[i64]) {
         self.values.extend_from_slice(values);
-
         self.tables.extend(
             choices
                 .iter()
@@ -65,7 +63,6 @@ impl Symbols {
     pub(super) fn new(points: usize, streams: usize, capacity: usize) -> Self {
         Self {
             values: Vec::with_capacity(capacity),
-
             tables: Vec::with_capacity(capacity),
             least_bytes: (points * streams).div_ceil(MAX_VALUES_PER_BYTE),
         }

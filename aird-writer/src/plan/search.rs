@@ -49,29 +49,20 @@ impl Search {
         }
     }
 
+    /// The best plan for one arrangement, and the bits that the sample takes under it.
     pub fn plan(
         &mut self,
         sample: &Sample,
         arrangement: Arrangement,
         effort: Effort,
     ) -> (f32, Plan) {
-        let Arrangement::Traces { reach } = arrangement else {
-            return self.plan_arranged(sample, arrangement, effort);
+        let sample: &Sample = match arrangement {
+            Arrangement::Traces { reach } => &sample
+                .iter()
+                .map(|(points, curves)| (points.by_trace(reach), *curves))
+                .collect(),
+            _ => sample,
         };
-        let traced = sample
-            .iter()
-            .map(|(points, curves)| (points.by_trace(reach), *curves))
-            .collect();
-        self.plan_arranged(&traced, arrangement, effort)
-    }
-
-    /// The best plan for one arrangement, and the bits that the sample takes under it.
-    fn plan_arranged(
-        &mut self,
-        sample: &Sample,
-        arrangement: Arrangement,
-        effort: Effort,
-    ) -> (f32, Plan) {
         let mut shapes: Vec<Shape> = sample
             .iter()
             .map(|(points, _)| points.shape(self.zeros_apart))

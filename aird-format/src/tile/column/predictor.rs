@@ -101,9 +101,6 @@ impl Predictor {
 
     #[inline(always)]
     pub fn residuals_to_keys(&mut self, roles: &[Role], values: &mut [i64]) {
-        if !self.elaborate && self.damping == [0; 4] && self.from_previous == [0; 4] {
-            return;
-        }
         if self.elaborate {
             for (value, &role) in values.iter_mut().zip(roles) {
                 *value = self.step::<true>(role, |_| *value).1;
@@ -112,7 +109,7 @@ impl Predictor {
             for (value, &role) in values.iter_mut().zip(roles) {
                 *value = self.step::<false>(role, |_| *value).1;
             }
-        } else {
+        } else if self.from_previous != [0; 4] {
             for (value, &role) in values.iter_mut().zip(roles) {
                 self.previous =
                     (self.previous & self.from_previous[role as usize]).wrapping_add(*value);
