@@ -121,7 +121,7 @@ class Bench:
         return path
 
     def _synthesize(self, option: str, suffix: str, flags: list[str]) -> Path:
-        generator = digest(*sorted((ROOT / "aird-synthetic" / "src").rglob("*.rs")))
+        generator = digest(*sorted((ROOT / "crates" / "synthetic" / "src").rglob("*.rs")))
         stem = f"synthetic-{digest(flags)}"
         name = f"{stem}-{generator}{suffix}"
         for earlier in self.cache.glob(f"{stem}-{'?' * len(generator)}{suffix}"):

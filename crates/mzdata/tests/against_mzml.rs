@@ -21,7 +21,7 @@ fn synthetic() -> Vec<u8> {
 }
 
 fn real(name: &str) -> Option<Vec<u8>> {
-    let beside = || PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../shared/data");
+    let beside = || PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data");
     let path = env::var_os("AIRD_DATA")
         .map_or_else(beside, PathBuf::from)
         .join("runs")

@@ -14,7 +14,7 @@ fn unhex(text: &str) -> Vec<u8> {
 
 /// The cases that upstream's own classes made, if the public data is there.
 fn vectors(name: &str) -> Vec<Value> {
-    let default = concat!(env!("CARGO_MANIFEST_DIR"), "/../../shared/data");
+    let default = concat!(env!("CARGO_MANIFEST_DIR"), "/../../../shared/data");
     let folder = PathBuf::from(env::var_os("AIRD_DATA").unwrap_or(default.into()));
     if !folder.is_dir() {
         eprintln!("skipped: no public data at {}", folder.display());

@@ -42,7 +42,7 @@ pub struct Samples(pub PathBuf);
 
 impl Samples {
     pub fn find() -> Option<Self> {
-        let default = concat!(env!("CARGO_MANIFEST_DIR"), "/../../shared/data");
+        let default = concat!(env!("CARGO_MANIFEST_DIR"), "/../../../shared/data");
         let folder = PathBuf::from(env::var_os("AIRD_DATA").unwrap_or(default.into()));
         if !folder.is_dir() {
             eprintln!("skipped: no public data at {}", folder.display());

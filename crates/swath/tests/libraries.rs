@@ -27,7 +27,7 @@ fn parse(text: impl AsRef<[u8]>) -> Result<Library> {
 }
 
 fn shared(name: &str) -> Option<Library> {
-    let beside = || PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../shared/data");
+    let beside = || PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data");
     let path = env::var_os("AIRD_DATA")
         .map_or_else(beside, PathBuf::from)
         .join("openswath")
