@@ -21,6 +21,7 @@
 mod extraction;
 mod library;
 mod output;
+mod picking;
 mod scoring;
 mod sqlite;
 mod time_map;
@@ -29,5 +30,6 @@ mod xml;
 pub use extraction::{Coverage, Extraction, MzWindow, Options, Trace};
 pub use library::{Assay, Library, MAX_ASSAY_TRANSITIONS, MAX_LIBRARY_BYTES, Transition};
 pub use output::{ScoreFormat, TraceFormat};
+pub use picking::{Peak, pick_peaks};
 pub use scoring::{Area, OpenMsVersion, PeakGroup, ScoreOptions, Scores};
 pub use time_map::{Fit, FitOptions, TimeMap, TimeModel};
