@@ -11,6 +11,7 @@ mod score;
 mod selection;
 mod spectrum;
 mod synthesize;
+mod usage;
 mod values;
 mod verify;
 #[cfg(feature = "view")]
@@ -62,12 +63,10 @@ enum Command {
 
 /// Runs the command that `arguments` spell, program name first, and returns its exit status.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let command = match Cli::try_parse_from(arguments) {
+    let arguments: Vec<OsString> = arguments.into_iter().collect();
+    let command = match Cli::try_parse_from(&arguments) {
         Ok(cli) => cli.command,
-        Err(usage) => {
-            let _ = usage.print();
-            return if usage.use_stderr() { 2 } else { 0 };
-        }
+        Err(usage) => return usage::print(&usage, &arguments),
     };
     match run(command) {
         Ok(()) => 0,

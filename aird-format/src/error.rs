@@ -70,10 +70,12 @@ impl Error {
         Self::new(ErrorKind::InvalidArgument, cause)
     }
 
-    /// Names the file, unless the error already names one.
+    /// Names the file, unless the error already names one. A URL loses its secrets.
     #[must_use]
     pub fn in_file(mut self, file: impl fmt::Display) -> Self {
-        self.0.file.get_or_insert_with(|| file.to_string());
+        self.0
+            .file
+            .get_or_insert_with(|| crate::redact(&file.to_string()));
         self
     }
 

@@ -12,6 +12,7 @@ mod index;
 mod precision;
 mod spectrum;
 mod tolerance;
+mod url;
 
 // The writer and the reader share these; they are no part of the stable interface.
 #[doc(hidden)]
@@ -37,6 +38,7 @@ pub use index::{Block, Index, Section};
 pub use precision::Precision;
 pub use spectrum::{Array, Polarity, Precursor, Representation, Spectrum, SpectrumMeta, Window};
 pub use tolerance::Tolerance;
+pub use url::{is_url, redact};
 
 /// The most points that one spectrum or chromatogram may hold.
 pub const MAX_POINTS: usize = 1 << 24;

@@ -44,6 +44,9 @@ impl Output {
     }
 
     fn start(path: &Path, overwrite: bool) -> Result<Self> {
+        if path.to_str().is_some_and(aird_format::is_url) {
+            return Err(Error::invalid("is a URL; outputs are local files"));
+        }
         if fs::metadata(path).is_ok_and(|existing| !existing.is_file()) {
             return Err(Error::invalid(
                 "is a folder or a device; name a file to write",

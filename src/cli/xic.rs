@@ -128,8 +128,12 @@ fn plan(run: &Run, args: &Args) -> Result<(Plan, Vec<Label>)> {
             let mut selection = args.selection;
             selection.precursor = row.precursor_mz.or(selection.precursor);
             selection.mobility = row.mobility.or(selection.mobility);
-            add(row.mz, row.rt.or(args.rt), selection, row.name)
-                .map_err(|error| error.at(format!("target {number} of {}", path.display())))?;
+            add(row.mz, row.rt.or(args.rt), selection, row.name).map_err(|error| {
+                error.at(format!(
+                    "target {number} of {}",
+                    aird_input::display_name(path)
+                ))
+            })?;
         }
     }
     Ok((plan, labels))

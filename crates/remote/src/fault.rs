@@ -8,27 +8,31 @@ use http::StatusCode;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Fault {
-    Status {
-        status: StatusCode,
-        /// S3's name for the failure, such as `NoSuchBucket`.
-        code: Option<String>,
-        /// Where S3 says that the bucket is.
-        region: Option<String>,
-        retry_after: Option<Duration>,
-    },
+    Status(Refusal),
     Network(io::ErrorKind, String),
     /// A failure that another try would only repeat.
     Refused(String),
     IgnoresRanges,
     WrongRange,
-    /// Not one byte lies in the range asked for.
-    PastTheEnd,
     Short {
         got: usize,
         wanted: u64,
     },
     Replaced,
     NoCredentials,
+}
+
+/// A reply whose status is not one of success.
+#[derive(Clone, Debug)]
+pub(crate) struct Refusal {
+    pub status: StatusCode,
+    /// S3's name for the failure, such as `NoSuchBucket`.
+    pub code: Option<String>,
+    /// Where S3 says that the bucket is.
+    pub region: Option<String>,
+    pub retry_after: Option<Duration>,
+    /// What the user might do, where the status alone does not tell.
+    pub advice: Option<String>,
 }
 
 fn causes<'a>(
@@ -47,11 +51,6 @@ fn causes<'a>(
 }
 
 impl Fault {
-    /// Finds the fault that the transport planted in an error of the store.
-    pub fn inside(error: &object_store::Error) -> Option<Self> {
-        causes(error).find_map(|cause| cause.downcast_ref().cloned())
-    }
-
     pub fn of_transport(error: reqwest::Error) -> Self {
         let error = error.without_url();
         let root = causes(&error).last().map(ToString::to_string);
@@ -62,7 +61,8 @@ impl Fault {
         }
         if causes(&error).any(|cause| cause.is::<rustls::Error>()) {
             return Self::Refused(format!(
-                "the secure connection failed ({root}); SSL_CERT_FILE can name a private authority"
+                "the secure connection failed ({root}); \
+                 SSL_CERT_FILE, or for S3 AWS_CA_BUNDLE, can name a private authority"
             ));
         }
         if error.is_redirect() || error.is_builder() {
@@ -71,9 +71,10 @@ impl Fault {
         let kind = causes(&error).find_map(|cause| cause.downcast_ref().map(io::Error::kind));
         // Callers would take an interruption or an end of file for something else.
         let kind = kind.filter(|kind| *kind == io::ErrorKind::ConnectionRefused);
-        let text = match error.is_connect() {
-            true => format!("cannot connect: {root}"),
-            false => format!("the reply was cut short: {root}"),
+        let text = if error.is_connect() {
+            format!("cannot connect: {root}")
+        } else {
+            format!("the reply was cut short: {root}")
         };
         Self::Network(kind.unwrap_or(io::ErrorKind::ConnectionAborted), text)
     }
@@ -81,7 +82,7 @@ impl Fault {
     /// Whether another try may go better.
     pub fn may_pass(&self) -> bool {
         match self {
-            Self::Status { status, .. } => {
+            Self::Status(Refusal { status, .. }) => {
                 matches!(status.as_u16(), 408 | 429 | 500 | 502..=504 | 520..=524)
             }
             Self::Network(..) | Self::Short { .. } => true,
@@ -91,14 +92,14 @@ impl Fault {
 
     pub fn retry_after(&self) -> Option<Duration> {
         match self {
-            Self::Status { retry_after, .. } => *retry_after,
+            Self::Status(refusal) => refusal.retry_after,
             _ => None,
         }
     }
 
     pub fn into_error(self, tries: u32) -> Error {
         let kind = match &self {
-            Self::Status { status, .. } => match status.as_u16() {
+            Self::Status(Refusal { status, .. }) => match status.as_u16() {
                 404 | 410 => io::ErrorKind::NotFound,
                 401 | 403 => io::ErrorKind::PermissionDenied,
                 _ => io::ErrorKind::Other,
@@ -118,28 +119,13 @@ impl Fault {
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Status {
-                status,
-                code,
-                region,
-                ..
-            } => {
-                write!(f, "the server answers {status}")?;
-                if let Some(code) = code {
-                    write!(f, " ({code})")?;
-                }
-                match (status.as_u16(), region) {
-                    (301 | 400, Some(region)) => write!(f, "; set AWS_REGION={region}"),
-                    (401 | 403, _) => write!(f, "; check the credentials"),
-                    _ => Ok(()),
-                }
-            }
+            Self::Status(refusal) => write!(f, "{refusal}"),
             Self::Network(_, text) | Self::Refused(text) => f.write_str(text),
             Self::IgnoresRanges => f.write_str(
                 "the server ignores range requests, so the file cannot be read in place; \
                  download it instead",
             ),
-            Self::WrongRange | Self::PastTheEnd => {
+            Self::WrongRange => {
                 f.write_str("the server's reply is not the range that was asked for")
             }
             Self::Short { got, wanted } => {
@@ -156,4 +142,26 @@ impl fmt::Display for Fault {
     }
 }
 
-impl StdError for Fault {}
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "the server answers {}", self.status)?;
+        if let Some(code) = &self.code {
+            write!(f, " ({code})")?;
+        }
+        if let Some(wait) = self.retry_after.filter(|wait| !wait.is_zero()) {
+            write!(f, " and asks for a wait of {} s", wait.as_secs_f64().ceil())?;
+        }
+        match (self.status.as_u16(), &self.region, &self.advice) {
+            (301 | 307 | 400, Some(region), _) => write!(f, "; set AWS_REGION={region}"),
+            (_, _, Some(advice)) => write!(f, "; {advice}"),
+            (401 | 403, ..) => write!(f, "; check the credentials"),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl From<Fault> for Error {
+    fn from(fault: Fault) -> Self {
+        fault.into_error(1)
+    }
+}

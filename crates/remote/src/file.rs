@@ -14,14 +14,13 @@ use bytes::Bytes;
 
 use crate::{
     cache::{Cache, Part},
-    fetch::Fetcher,
+    download::Download,
+    fault::Fault,
+    fetch::{Fetcher, Opened},
     location::Location,
     ranges::{self, MAX_REQUEST},
-    stream::Stream,
 };
 
-/// Comes with the request that learns the file's size.
-const HEAD_BYTES: u64 = 16 << 10;
 /// The index ends the file, so a read there fetches a 256th of the file, within these bounds.
 const TAIL_BYTES: (u64, u64) = (32 << 10, 256 << 10);
 const CACHE_BYTES: usize = 128 << 20;
@@ -38,7 +37,7 @@ const MAX_ANNOUNCED: usize = 1 << 16;
 /// and its entity tag or date.
 pub struct RemoteFile {
     name: String,
-    fetcher: Fetcher,
+    fetcher: Box<Fetcher>,
     state: Mutex<State>,
 }
 
@@ -59,8 +58,10 @@ impl RemoteFile {
 
     fn at(location: Location) -> Result<Self> {
         let name = location.name();
-        let (fetcher, head) =
-            Fetcher::open(location, HEAD_BYTES).map_err(|error| error.in_file(&name))?;
+        let opened = Fetcher::open(location).map_err(|error| error.in_file(&name))?;
+        let Opened::Ranged(fetcher, head) = opened else {
+            return Err(Error::from(Fault::IgnoresRanges).in_file(name));
+        };
         let mut cache = Cache::new(CACHE_BYTES);
         cache.insert(0, &head, 0);
         let announced = BTreeMap::new();
@@ -84,11 +85,11 @@ impl RemoteFile {
 
     /// The file from start to end, fetched a little ahead of the reader and not cached.
     pub fn into_reader(self) -> impl Read + Send {
-        let head = match self.state().cache.parts(0..HEAD_BYTES).into_iter().next() {
+        let head = match self.state().cache.parts(0..MAX_REQUEST).into_iter().next() {
             Some(Part::Held(bytes)) => bytes,
             _ => Bytes::new(),
         };
-        Stream::new(self.name, self.fetcher, head)
+        Download::by_ranges(self.name, self.fetcher, head)
     }
 
     /// Never held across a request.

@@ -14,15 +14,18 @@
 //! ```
 
 mod cache;
+mod client;
+mod download;
 mod fault;
 mod fetch;
 mod file;
 mod location;
 mod process;
 mod ranges;
+mod reply;
+mod s3;
 mod store;
-mod stream;
-mod transport;
 
+pub use aird_format::{is_url, redact};
+pub use download::Download;
 pub use file::RemoteFile;
-pub use location::{is_url, redact};

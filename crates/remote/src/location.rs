@@ -1,28 +1,7 @@
-//! URLs, and the part of one that is safe to print.
+//! Where a remote file is.
 
-use aird_format::{Error, Result};
+use aird_format::{Error, Result, is_url, redact};
 use reqwest::Url;
-
-/// Whether `text` starts with `http://`, `https://` or `s3://`, in any letter case.
-pub fn is_url(text: &str) -> bool {
-    let scheme = text.split_once("://").map_or("", |(scheme, _)| scheme);
-    let known = ["http", "https", "s3"];
-    known.iter().any(|name| name.eq_ignore_ascii_case(scheme))
-}
-
-/// A URL without its user name, password, query and fragment. Other text comes back as it is.
-///
-/// ```
-/// let url = "https://me:secret@example.org/run.aird?Signature=secret";
-/// assert_eq!(aird_remote::redact(url), "https://example.org/run.aird");
-/// ```
-pub fn redact(text: &str) -> String {
-    if !is_url(text) {
-        return text.to_owned();
-    }
-    // There is no telling where the secrets of a malformed URL are.
-    Location::parse(text).map_or_else(|_| "the URL".to_owned(), |location| location.name())
-}
 
 /// Deliberately neither `Debug` nor `Display`.
 #[derive(Clone)]
@@ -55,12 +34,11 @@ impl Location {
         })
     }
 
+    /// The URL without its secrets.
     pub fn name(&self) -> String {
         match self {
-            Self::Http(url) => format!("{}{}", url.origin().ascii_serialization(), url.path()),
-            Self::S3 { bucket, key } => {
-                format!("s3://{bucket}/{}", key.split('?').next().unwrap_or(key))
-            }
+            Self::Http(url) => redact(url.as_str()),
+            Self::S3 { bucket, key } => redact(&format!("s3://{bucket}/{key}")),
         }
     }
 

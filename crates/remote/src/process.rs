@@ -1,23 +1,19 @@
-//! The one runtime and connection pool of a process.
+//! The one runtime and the connection pools of a process.
 
 use std::{
     io, process,
     sync::{Mutex, PoisonError, mpsc},
-    time::Duration,
 };
 
 use aird_format::{Error, ErrorKind, Result};
-use reqwest::{Client, ClientBuilder, redirect};
+use reqwest::Client;
 use tokio::runtime::{Builder, Runtime};
 
-const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
-/// The longest silence in the middle of a reply.
-const READ_TIMEOUT: Duration = Duration::from_secs(20);
-const MAX_REDIRECTS: usize = 10;
+use crate::client::ClientKind;
 
 pub(crate) struct Process {
     pub id: u32,
-    pub client: Client,
+    clients: Mutex<Vec<(ClientKind, Client)>>,
     runtime: Runtime,
 }
 
@@ -42,26 +38,26 @@ impl Process {
     }
 
     fn start() -> Result<Self> {
-        // An application that chose its own provider keeps it.
-        #[allow(
-            deprecated,
-            reason = "ring lacks post-quantum key exchange, but builds anywhere"
-        )]
-        let provider = rustls::crypto::ring::default_provider();
-        _ = provider.install_default();
-        // A system with no root certificates can still speak plain HTTP.
-        let client = client()
-            .build()
-            .or_else(|_| client().tls_certs_only([]).build());
         Ok(Self {
             id: process::id(),
-            client: client.map_err(io::Error::other)?,
+            clients: Mutex::default(),
             runtime: Builder::new_multi_thread()
                 .worker_threads(1)
                 .thread_name("aird-remote")
                 .enable_all()
                 .build()?,
         })
+    }
+
+    /// The client of that kind, which all files share.
+    pub fn client(&self, kind: &ClientKind) -> Result<Client> {
+        let mut clients = self.clients.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, client)) = clients.iter().find(|(known, _)| known == kind) {
+            return Ok(client.clone());
+        }
+        let client = kind.build()?;
+        clients.push((kind.clone(), client.clone()));
+        Ok(client)
     }
 
     /// Starts `task`. Unlike `block_on`, waiting for it works on
@@ -96,24 +92,4 @@ impl<T> Pending<T> {
         let lost = |_| Error::new(ErrorKind::Io(io::ErrorKind::Other), "the request was lost");
         self.receiver.recv().map_err(lost)?
     }
-}
-
-fn client() -> ClientBuilder {
-    let redirects = redirect::Policy::custom(|attempt| {
-        let was_secure = attempt.previous().iter().any(|url| url.scheme() == "https");
-        if was_secure && attempt.url().scheme() != "https" {
-            attempt.error("the server redirects from https to plain http")
-        } else if attempt.previous().len() > MAX_REDIRECTS {
-            attempt.error("the server redirects too often")
-        } else {
-            attempt.follow()
-        }
-    });
-    Client::builder()
-        .user_agent(concat!("aird/", env!("CARGO_PKG_VERSION")))
-        .connect_timeout(CONNECT_TIMEOUT)
-        .read_timeout(READ_TIMEOUT)
-        .redirect(redirects)
-        // A referrer would hand a signed query to the next server.
-        .referer(false)
 }

@@ -14,6 +14,7 @@ use std::{
 };
 
 use aird_format::Result;
+use aird_input::{Input, LocalFile};
 use aird_table::Text;
 
 use builder::Builder;
@@ -105,16 +106,20 @@ impl Library {
     }
 
     fn read_path(path: &Path) -> Result<Self> {
-        let mut file = File::open(path)?;
+        let mut input = Input::open(path)?;
         let mut magic = Vec::new();
-        file.by_ref().take(16).read_to_end(&mut magic)?;
+        input.by_ref().take(16).read_to_end(&mut magic)?;
+        let is_sqlite = magic == b"SQLite format 3\0";
+        let is_parquet = magic.starts_with(b"PAR1");
+        let bytes = Cursor::new(magic).chain(input);
         let mut builder = Builder::default();
-        if magic == b"SQLite format 3\0" {
-            pqp::read(path, &mut builder)?;
-        } else if magic.starts_with(b"PAR1") {
-            parquet::read(file, &mut builder)?;
+        if is_sqlite {
+            pqp::read(LocalFile::new(path, bytes)?.path(), &mut builder)?;
+        } else if is_parquet {
+            let file = LocalFile::new(path, bytes)?;
+            parquet::read(File::open(file.path())?, &mut builder)?;
         } else {
-            return Self::from_reader(Cursor::new(magic).chain(file));
+            return Self::from_reader(bytes);
         }
         builder.finish()
     }

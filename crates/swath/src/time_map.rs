@@ -5,9 +5,10 @@ mod curve;
 mod outliers;
 mod trafo;
 
-use std::{fmt, fs::File, path::Path};
+use std::{fmt, path::Path};
 
 use aird_format::{Error, Result};
+use aird_input::Input;
 
 use curve::Curve;
 
@@ -86,7 +87,7 @@ impl TimeMap {
     /// Reads OpenMS's trafoXML, which maps seconds to library times.
     pub fn open(path: impl AsRef<Path>, options: &FitOptions) -> Result<Self> {
         let path = path.as_ref();
-        let read = || trafo::read(File::open(path)?)?.accepted(options);
+        let read = || trafo::read(Input::open(path)?)?.accepted(options);
         read().map_err(|error| error.in_file(path.display()))
     }
 

@@ -1,6 +1,7 @@
-use std::{fs::File, path::Path};
+use std::path::Path;
 
 use aird_format::{Error, Result};
+use aird_input::Input;
 
 use crate::{Column, MAX_LIST_ROWS, Table, Text};
 
@@ -101,7 +102,7 @@ fn read_list<T>(
     mut parse: impl FnMut(&Table) -> Result<T>,
 ) -> Result<Vec<T>> {
     let mut read = || {
-        let mut table = Table::list(Text::new(File::open(path)?)?, columns)?;
+        let mut table = Table::list(Text::new(Input::open(path)?)?, columns)?;
         let mut rows = Vec::new();
         while table.next_row()? {
             if rows.len() == MAX_LIST_ROWS {

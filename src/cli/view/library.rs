@@ -9,8 +9,11 @@ use aird_view::{Assay, Catalog, Fragment};
 /// Checks that the library exists, and returns the job that reads it into the catalog.
 pub fn job(path: PathBuf, catalog: &Catalog) -> Result<impl FnOnce() -> Result<()> + use<>> {
     let unreadable = |error| Error::from(error).in_file(path.display());
-    path.metadata().map_err(unreadable)?;
-    let pending = catalog.set_library(&path.file_name().unwrap_or_default().to_string_lossy());
+    if !aird_input::is_url(&path) {
+        path.metadata().map_err(unreadable)?;
+    }
+    let shown = PathBuf::from(aird_input::display_name(&path));
+    let pending = catalog.set_library(&shown.file_name().unwrap_or_default().to_string_lossy());
     Ok(move || {
         let library = Library::open(&path);
         let assays = library.map(|library| library.assays().iter().map(for_viewer).collect());

@@ -111,10 +111,6 @@ fn ignored_and_mistaken_ranges_are_errors() {
     );
     assert_fails(|reply| reply.with("Content-Range", "bytes"), wrong, 1);
     assert_fails(|reply| reply.without("Content-Range"), wrong, 1);
-
-    let server = Server::start(|_, _| Reply::status(200, "everything"));
-    let error = RemoteFile::open(&server.url()).unwrap_err().to_string();
-    assert!(error.contains("ignores range requests"), "{error}");
 }
 
 #[test]
