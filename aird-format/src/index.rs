@@ -67,6 +67,9 @@ pub struct Block {
     /// Whether the spectra are of several channels, as in DDA; their own metadata then says which.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub mixed: bool,
+    /// The position of one of the spectra, if all were acquired with the same settings as it was.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub all_like: Option<usize>,
     /// The number of spectra.
     pub spectra: usize,
     /// The number of points in them.

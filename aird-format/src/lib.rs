@@ -9,6 +9,7 @@ mod description;
 mod error;
 mod float;
 mod index;
+mod interval;
 mod precision;
 mod spectrum;
 mod tolerance;
@@ -17,6 +18,8 @@ mod url;
 // The writer and the reader share these; they are no part of the stable interface.
 #[doc(hidden)]
 pub mod codec;
+#[doc(hidden)]
+pub mod facts;
 #[doc(hidden)]
 pub mod layout;
 #[doc(hidden)]
@@ -35,8 +38,9 @@ pub use error::{Error, ErrorKind, Result};
 #[doc(hidden)]
 pub use float::{narrow, rank, widen};
 pub use index::{Block, Index, Section};
+pub use interval::{Interval, parse_number, parse_time};
 pub use precision::Precision;
-pub use spectrum::{Array, Polarity, Precursor, Representation, Spectrum, SpectrumMeta, Window};
+pub use spectrum::{Array, Polarity, Precursor, Representation, ScanType, Spectrum, SpectrumMeta, Window};
 pub use tolerance::Tolerance;
 pub use url::{is_url, redact};
 

@@ -1,6 +1,8 @@
+use std::{fmt, str::FromStr};
+
 use serde::{Deserialize, Serialize};
 
-use crate::rank;
+use crate::{Error, Interval, Result, rank};
 
 /// One spectrum. Arrays of 32-bit floats and integers are held widened, which loses nothing.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -100,10 +102,31 @@ pub struct SpectrumMeta {
     pub mobility: Option<f64>,
     /// The lower and upper mobility limits of a diaPASEF window.
     pub mobility_range: Option<(f64, f64)>,
+    /// The scan number, where the source states it apart from the id. [`Self::scan_number`] looks
+    /// in both places.
+    pub scan: Option<u64>,
+    /// The m/z ranges that were measured, as the source states them. A BoxCar scan has several.
+    pub scan_ranges: Vec<Interval>,
+    /// The analyser that measured the ions: `FTMS`, `ITMS`, `TOFMS`, `ASTMS`, `QMS` and so on.
+    pub analyser: Option<String>,
+    /// Thermo's summary of the scan's settings.
+    pub filter_string: Option<String>,
+    /// How long ions were collected, in milliseconds.
+    pub injection_time: Option<f64>,
+    /// The native id of the scan in which the precursor was chosen.
+    pub parent_id: Option<String>,
+    /// The Waters function or the Sciex experiment.
+    pub function: Option<u32>,
+    /// Whether the scan is marked as one of the lock mass or another calibrant.
+    pub lock_mass: bool,
+    /// Whether this is a full, a SIM or a zoom scan.
+    pub scan_type: Option<ScanType>,
+    /// The energy given to all ions, in the source or in a collision cell, in electronvolts.
+    pub source_energy: Option<f64>,
 }
 
 impl SpectrumMeta {
-    /// The vendor's scan number, where the native id holds one.
+    /// The vendor's scan number, where the source states one or the native id holds one.
     pub fn scan_number(&self) -> Option<u64> {
         let field = |key: &str| {
             self.id.split_whitespace().find_map(|word| {
@@ -113,15 +136,50 @@ impl SpectrumMeta {
                     .ok()
             })
         };
-        ["scan=", "scanId=", "spectrum="]
-            .into_iter()
-            .find_map(field)
+        self.scan
+            .or_else(|| ["scan=", "scanId=", "spectrum="].into_iter().find_map(field))
             .or_else(|| self.id.parse().ok())
     }
 
     /// The isolation window of the first precursor.
     pub fn window(&self) -> Option<Window> {
         self.precursors.first()?.window()
+    }
+
+    /// Whether the scan ranges can be believed: a scan's base peak must lie in what it measured.
+    #[doc(hidden)]
+    pub fn scan_ranges_are_credible(&self) -> bool {
+        /// A profile runs a little past its nominal ends.
+        const SLACK: f64 = 0.02;
+        let ranges = &self.scan_ranges;
+        let Some(mz) = self.base_peak_mz.filter(|&mz| mz > 0.0) else {
+            return ranges.iter().all(|range| range.low < range.high);
+        };
+        let around = Interval::new(mz * (1.0 - SLACK), mz * (1.0 + SLACK));
+        ranges.iter().all(|range| range.low < range.high)
+            && ranges.iter().any(|range| range.overlaps(around))
+    }
+
+    /// Whether two scans had the same settings, so that any request takes both or neither, time aside.
+    #[doc(hidden)]
+    pub fn acquired_like(&self, other: &Self) -> bool {
+        let mut precursors = self.precursors.iter().zip(&other.precursors);
+        self.ms_level == other.ms_level
+            && self.polarity == other.polarity
+            && self.representation == other.representation
+            && self.faims_voltage == other.faims_voltage
+            && self.mobility == other.mobility
+            && self.mobility_range == other.mobility_range
+            && self.scan_ranges == other.scan_ranges
+            && self.scan_ranges_are_credible() == other.scan_ranges_are_credible()
+            && self.analyser == other.analyser
+            && self.filter_string == other.filter_string
+            && self.function == other.function
+            && self.lock_mass == other.lock_mass
+            && self.scan_type == other.scan_type
+            && self.source_energy == other.source_energy
+            && self.precursors.len() == other.precursors.len()
+            && precursors.all(|(own, others)| own.isolated_like(others))
     }
 }
 
@@ -136,6 +194,64 @@ pub enum Polarity {
     Negative,
 }
 
+/// `positive`, `pos` or `+`; `negative`, `neg` or `-`.
+impl FromStr for Polarity {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text.trim().to_ascii_lowercase().as_str() {
+            "positive" | "pos" | "+" => Ok(Self::Positive),
+            "negative" | "neg" | "-" => Ok(Self::Negative),
+            _ => Err(Error::invalid("expected positive or negative")),
+        }
+    }
+}
+
+impl fmt::Display for Polarity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Positive => "positive",
+            Self::Negative => "negative",
+        })
+    }
+}
+
+/// How much of the m/z axis a scan was meant to see.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ScanType {
+    /// The method's whole range.
+    Full,
+    /// Selected ion monitoring: a narrow range, isolated before it is measured.
+    Sim,
+    /// A slow scan of a narrow range.
+    Zoom,
+}
+
+impl FromStr for ScanType {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text.trim().to_ascii_lowercase().as_str() {
+            "full" => Ok(Self::Full),
+            "sim" => Ok(Self::Sim),
+            "zoom" | "z" => Ok(Self::Zoom),
+            _ => Err(Error::invalid("expected full, sim or zoom")),
+        }
+    }
+}
+
+impl fmt::Display for ScanType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Full => "full",
+            Self::Sim => "sim",
+            Self::Zoom => "zoom",
+        })
+    }
+}
+
 /// How a spectrum's points stand for its peaks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -144,6 +260,27 @@ pub enum Representation {
     Centroid,
     /// The sampled signal.
     Profile,
+}
+
+impl FromStr for Representation {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text.trim().to_ascii_lowercase().as_str() {
+            "centroid" => Ok(Self::Centroid),
+            "profile" => Ok(Self::Profile),
+            _ => Err(Error::invalid("expected centroid or profile")),
+        }
+    }
+}
+
+impl fmt::Display for Representation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Centroid => "centroid",
+            Self::Profile => "profile",
+        })
+    }
 }
 
 /// An isolation and the ion that it selected, with the values as the source wrote them.
@@ -169,6 +306,14 @@ pub struct Precursor {
 }
 
 impl Precursor {
+    fn isolated_like(&self, other: &Self) -> bool {
+        self.window() == other.window()
+            && self.selected_mz == other.selected_mz
+            && self.charge == other.charge
+            && self.energy == other.energy
+            && self.activation == other.activation
+    }
+
     /// The isolation window, centred on the selected ion where the target is missing or 0.
     ///
     /// Offsets that are negative, both 0 or absolute m/z values leave the width unknown.

@@ -4,7 +4,7 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use aird_format::{Block, Channel, ChannelKey, layout::MAX_BLOCKS};
+use aird_format::{Block, Channel, ChannelKey, SpectrumMeta, layout::MAX_BLOCKS};
 
 /// How many fragment spectra back a window may be seen to recur.
 const MEMORY: usize = 4096;
@@ -20,6 +20,8 @@ pub struct Blocks {
     numbers: HashMap<(ChannelKey, bool), usize>,
     recent: VecDeque<ChannelKey>,
     sightings: HashMap<ChannelKey, usize>,
+    /// The first spectrum of each block.
+    firsts: HashMap<usize, SpectrumMeta>,
 }
 
 impl Blocks {
@@ -33,6 +35,18 @@ impl Blocks {
             .iter()
             .map(|channel| self.block_of(*channel, cyclic))
             .collect()
+    }
+
+    /// Notes whether a block's spectra are all alike, which spares readers the metadata of each.
+    pub fn observe(&mut self, block: usize, meta: &SpectrumMeta) {
+        match self.firsts.get(&block) {
+            Some(first) if first.acquired_like(meta) => {}
+            Some(_) => self.list[block].all_like = None,
+            None => {
+                self.list[block].all_like = Some(meta.index);
+                self.firsts.insert(block, meta.clone());
+            }
+        }
     }
 
     fn remember(&mut self, key: ChannelKey) {

@@ -1,8 +1,9 @@
 //! Checks and completes what a caller pushes.
 
 use aird_format::{
-    Error, MAX_ARRAYS, MAX_MARKUP_BYTES, MAX_POINTS, Precursor, Result, Spectrum,
+    Error, MAX_ARRAYS, MAX_MARKUP_BYTES, MAX_POINTS, Precursor, Result, Spectrum, SpectrumMeta,
     codec::text::SHORT_TEXT_BYTES,
+    facts::{MAX_FACT_BYTES, MAX_SCAN_RANGES},
     layout::{MAX_ID_BYTES, MAX_PRECURSORS},
     tile::MAX_STACK_VALUES,
 };
@@ -55,6 +56,22 @@ pub fn check(spectrum: &Spectrum, id: &str, precursors: &[Precursor], markup: &[
         )?;
     }
     within(markup.len(), MAX_MARKUP_BYTES, "bytes of markup")
+}
+
+pub fn check_facts(meta: &SpectrumMeta) -> Result<()> {
+    /// Scan numbers are stored as floats, which are exact up to here.
+    const MAX_SCAN: u64 = 1 << 53;
+    if meta.scan.is_some_and(|scan| scan > MAX_SCAN) {
+        return Err(Error::limit("its scan number is above the limit of 2^53"));
+    }
+    for (text, what) in [
+        (&meta.analyser, "bytes in its analyser's name"),
+        (&meta.filter_string, "bytes of filter string"),
+        (&meta.parent_id, "bytes in its parent's id"),
+    ] {
+        within(text.as_ref().map_or(0, String::len), MAX_FACT_BYTES, what)?;
+    }
+    within(meta.scan_ranges.len(), MAX_SCAN_RANGES, "scan ranges")
 }
 
 /// Works out the TIC and the base peak where the source does not state them.

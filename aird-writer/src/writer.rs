@@ -136,6 +136,7 @@ impl<W: Write + Send> Writer<W> {
     pub fn push_with_markup(&mut self, mut spectrum: Spectrum, markup: Vec<u8>) -> Result<()> {
         let (position, meta) = (self.index.spectra, &spectrum.meta);
         record::check(&spectrum, &meta.id, &meta.precursors, &markup)
+            .and_then(|()| record::check_facts(meta))
             .map_err(|error| error.at(place("spectrum", position, &meta.id)))?;
         spectrum.meta.index = position;
         self.index.spectra += 1;
@@ -221,6 +222,7 @@ impl<W: Write + Send> Writer<W> {
             ) = (meta.index, meta.ms_level, meta.representation);
             self.index.points += spectrum.mz.len() as u64;
             self.index.include_rt(meta.rt);
+            self.blocks.observe(block, &meta);
             draft.locations.push(Location {
                 rt: meta.rt,
                 points: spectrum.mz.len(),

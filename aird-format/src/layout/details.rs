@@ -1,9 +1,10 @@
 //! The columns of a page that describe its spectra or chromatograms.
 
+mod facts;
 mod row;
 
 pub use self::row::Row;
-use self::row::{NUMBERS, PRECURSOR_NUMBERS, precursor_from, precursor_numbers};
+use self::{facts::{FactColumns, Facts}, row::{NUMBERS, PRECURSOR_NUMBERS, precursor_from, precursor_numbers}};
 use crate::{
     Codec, Result,
     codec::{
@@ -27,6 +28,7 @@ pub struct Details {
     precursor_starts: Vec<u32>,
     precursor_numbers: Columns,
     activations: Texts,
+    facts: Option<FactColumns>,
 }
 
 fn id_hints(position: usize) -> [f64; 2] {
@@ -70,6 +72,7 @@ impl Details {
             &vec![[0.0; 0]; activations.len()],
             codec,
         );
+        FactColumns::write(&mut out, rows, codec);
         out
     }
 
@@ -77,13 +80,8 @@ impl Details {
         let input = &mut Cursor::new(bytes);
         let ids = Texts::read(input, rows, MAX_ID_BYTES)?;
         let numbers = read_columns(input, NUMBERS, rows)?;
-        let counts = integers::read_bounded(input, rows, MAX_PRECURSORS, "a precursor count")?;
-        let mut total = 0;
-        let ends = (0..rows).map(|row| {
-            total += counts.get(row) as usize;
-            total as u32
-        });
-        let precursor_starts = [0].into_iter().chain(ends).collect();
+        let precursor_starts = starts(input, rows, MAX_PRECURSORS, "a precursor count")?;
+        let total = precursor_starts[rows] as usize;
         let precursor_numbers = read_columns(input, PRECURSOR_NUMBERS, total)?;
         Ok(Self {
             first,
@@ -92,6 +90,7 @@ impl Details {
             precursor_starts,
             precursor_numbers,
             activations: Texts::read(input, total, text::SHORT_TEXT_BYTES)?,
+            facts: FactColumns::read(input, rows)?,
         })
     }
 
@@ -106,15 +105,30 @@ impl Details {
                 self.activations.string(index, &[]),
             )
         };
-        Row {
+        let mut found = Row {
             id: self.id(row),
             numbers: across(&self.numbers, row),
             precursors: (self.precursor_starts[row] as usize
                 ..self.precursor_starts[row + 1] as usize)
                 .map(precursor)
                 .collect(),
+            facts: Facts::default(),
+        };
+        if let Some(facts) = &self.facts {
+            facts.complete(&mut found, row);
         }
+        found
     }
+}
+
+/// Reads a count for each row, and gives where each row's items start and where the last one's end.
+fn starts(input: &mut Cursor, rows: usize, most: usize, what: &str) -> Result<Vec<u32>> {
+    let counts = integers::read_bounded(input, rows, most, what)?;
+    let mut starts = vec![0];
+    for row in 0..rows {
+        starts.push(starts[row] + counts.get(row) as u32);
+    }
+    Ok(starts)
 }
 
 fn across<const N: usize>(columns: &Columns, row: usize) -> [Option<f64>; N] {

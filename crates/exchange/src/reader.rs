@@ -1,6 +1,6 @@
 use std::io::Read;
 
-use aird_format::{Description, ErrorKind, Result};
+use aird_format::{Description, ErrorKind, Result, facts};
 use rayon::prelude::*;
 
 use crate::{
@@ -48,7 +48,12 @@ enum Splitter {
 }
 
 /// What the text before the first record says about all of them.
-enum Header {
+struct Header {
+    syntax: Syntax,
+    facts: facts::Header,
+}
+
+enum Syntax {
     MzMl(mzml::Header),
     MzXml(mzxml::Header),
     Mgf(mgf::Header),
@@ -172,18 +177,20 @@ impl<'a> Reader<'a> {
 impl Header {
     fn parse(format: Format, text: &[u8]) -> Result<Self> {
         let text = &text[..memchr::memchr(crate::markup::MARK, text).unwrap_or(text.len())];
-        Ok(match format {
-            Format::MzMl => Self::MzMl(mzml::Header::parse(text)?),
-            Format::MzXml => Self::MzXml(mzxml::Header::parse(text)?),
-            Format::Mgf => Self::Mgf(mgf::Header::parse(text)),
-        })
+        let syntax = match format {
+            Format::MzMl => Syntax::MzMl(mzml::Header::parse(text)?),
+            Format::MzXml => Syntax::MzXml(mzxml::Header::parse(text)?),
+            Format::Mgf => Syntax::Mgf(mgf::Header::parse(text)),
+        };
+        let facts = facts::Header::new(Some(format.name()), text);
+        Ok(Self { syntax, facts })
     }
 
     fn description(&self) -> Description {
-        match self {
-            Self::MzMl(header) => header.description.clone(),
-            Self::MzXml(header) => header.description.clone(),
-            Self::Mgf(_) => Description::default(),
+        match &self.syntax {
+            Syntax::MzMl(header) => header.description.clone(),
+            Syntax::MzXml(header) => header.description.clone(),
+            Syntax::Mgf(_) => Description::default(),
         }
     }
 
@@ -202,15 +209,18 @@ impl Header {
         let mut notes = Notes::new();
         let labelled =
             |error: aird_format::Error| error.at(xml::split::label(piece.kind, &piece.text));
-        let record = match self {
-            Self::MzMl(header) => {
+        let mut record = match &self.syntax {
+            Syntax::MzMl(header) => {
                 mzml::read(piece, header, &mut budget, &mut notes).map_err(labelled)
             }
-            Self::MzXml(header) => {
+            Syntax::MzXml(header) => {
                 mzxml::read(piece, header, &mut budget, &mut notes).map_err(labelled)
             }
-            Self::Mgf(header) => mgf::read(piece, header, &mut budget, &mut notes),
-        };
-        Ok((record?, notes))
+            Syntax::Mgf(header) => mgf::read(piece, header, &mut budget, &mut notes),
+        }?;
+        if let Record::Spectrum(spectrum, markup) = &mut record {
+            self.facts.complete(&mut spectrum.meta, markup);
+        }
+        Ok((record, notes))
     }
 }

@@ -1,3 +1,4 @@
+use super::Facts;
 use crate::{ChromatogramMeta, Polarity, Precursor, Representation, SpectrumMeta, codec::text};
 
 pub(super) const NUMBERS: usize = 12;
@@ -9,6 +10,7 @@ pub struct Row {
     pub id: String,
     pub(super) numbers: [Option<f64>; NUMBERS],
     pub precursors: Vec<Precursor>,
+    pub(super) facts: Facts,
 }
 
 pub(super) fn precursor_numbers(precursor: &Precursor) -> [Option<f64>; PRECURSOR_NUMBERS] {
@@ -79,7 +81,7 @@ fn polarity(sign: f64) -> Polarity {
 }
 
 impl Row {
-    pub fn of_spectrum(meta: SpectrumMeta) -> Self {
+    pub fn of_spectrum(mut meta: SpectrumMeta) -> Self {
         let (slowest, fastest) = meta.mobility_range.unzip();
         let profile = meta
             .representation
@@ -99,6 +101,7 @@ impl Row {
             None,
         ];
         Self {
+            facts: Facts::take_from(&mut meta),
             id: meta.id,
             numbers,
             precursors: meta.precursors,
@@ -119,7 +122,7 @@ impl Row {
             profile,
             ..,
         ] = self.numbers;
-        SpectrumMeta {
+        let mut meta = SpectrumMeta {
             index,
             id: self.id,
             ms_level: level.unwrap_or(0.0) as u8,
@@ -139,7 +142,10 @@ impl Row {
             faims_voltage,
             mobility,
             mobility_range: slowest.zip(fastest),
-        }
+            ..SpectrumMeta::default()
+        };
+        self.facts.put_into(&mut meta);
+        meta
     }
 
     pub fn of_chromatogram(meta: ChromatogramMeta) -> Self {
@@ -153,6 +159,7 @@ impl Row {
             id: meta.id,
             numbers,
             precursors: meta.precursor.into_iter().collect(),
+            facts: Facts::default(),
         }
     }
 
@@ -182,6 +189,7 @@ impl Row {
         hints.extend(self.numbers.map(|number| number.unwrap_or(0.0)));
         hints.extend(precursor);
         hints.push(precursor[2] + precursor[3]);
+        hints.extend(self.facts.markup_hints());
         hints
     }
 }
