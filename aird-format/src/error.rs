@@ -79,10 +79,14 @@ impl Error {
         self
     }
 
-    /// Puts a place, such as a spectrum or a byte offset, before the cause.
+    /// Puts a place, such as a spectrum or a byte offset, before the cause, unless it is there.
     #[must_use]
     pub fn at(mut self, place: impl fmt::Display) -> Self {
-        self.0.message = format!("{place}: {}", self.0.message);
+        let place = place.to_string();
+        let after_place = self.0.message.strip_prefix(&place);
+        if !after_place.is_some_and(|rest| rest.starts_with(": ") || rest.starts_with(" at ")) {
+            self.0.message = format!("{place}: {}", self.0.message);
+        }
         self
     }
 

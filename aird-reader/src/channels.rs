@@ -1,4 +1,4 @@
-//! The spectra of each channel, whichever blocks the writer put them in.
+//! The spectra of each block and of each channel, as they are, without the request layer's checks.
 
 use std::{
     collections::{HashMap, HashSet},
@@ -7,18 +7,19 @@ use std::{
 
 use aird_format::{Channel, ChannelKey, Error, Result};
 
-use crate::{Run, Series, cached, run::Store};
+use crate::{
+    cached::{cached, cells},
+    file::File,
+    series::Series,
+};
 
-pub struct Channels(Vec<Entry>);
-
-struct Entry {
-    channel: Channel,
-    mixed: bool,
-    members: OnceLock<Members>,
-    series: OnceLock<std::sync::Arc<crate::series::Rows>>,
+/// For each block.
+pub struct Channels {
+    series: Vec<OnceLock<Series>>,
+    members: Vec<OnceLock<Members>>,
 }
 
-/// The channels within a mixed block, by first appearance, and the positions of each.
+/// The channels within a block, by first appearance, and the positions of each.
 #[derive(Default)]
 struct Members {
     channels: Vec<Channel>,
@@ -26,60 +27,31 @@ struct Members {
 }
 
 impl Channels {
-    pub fn new(store: &Store) -> Self {
-        let entry = |block: &aird_format::Block| Entry {
-            channel: block.channel,
-            mixed: block.mixed,
-            members: OnceLock::new(),
-            series: OnceLock::new(),
-        };
-        Self(match store {
-            Store::Native(file) => file.index.blocks.iter().map(entry).collect(),
-            Store::Upstream(file) => file.blocks.iter().map(|(block, _)| entry(block)).collect(),
-        })
+    pub fn new(blocks: usize) -> Self {
+        Self {
+            series: cells(blocks),
+            members: cells(blocks),
+        }
     }
-}
 
-impl Run {
-    /// The spectra of one of the blocks that [`Run::index`] lists.
-    pub fn block(&self, block: usize) -> Result<Series> {
-        let entries = &self.channel_cache().0;
-        let missing = || {
-            Error::not_found(format!(
+    pub fn block(&self, file: &File, block: usize) -> Result<Series> {
+        let Some(cell) = self.series.get(block) else {
+            return Err(Error::not_found(format!(
                 "block {block} is out of range: the run has {} blocks",
-                entries.len()
-            ))
+                self.series.len()
+            )));
         };
-        let entry = self.named(entries.get(block).ok_or_else(missing))?;
-        let rows = self.named(cached(&entry.series, || {
-            self.rows(self.positions_of(block)?)
-        }))?;
-        Ok(Series::new(self.clone(), entry.channel, rows.clone()))
+        let channel = file.store.blocks()[block].channel;
+        cached(cell, || Series::new(file, channel, file.store.positions_of(block)?)).cloned()
     }
 
-    /// Every distinct channel of the run. In DDA nearly every fragment spectrum has its own.
-    pub fn channels(&self) -> Result<Vec<Channel>> {
-        self.channels_where(|_| true)
-    }
-
-    /// The spectra of a channel.
-    pub fn series(&self, channel: &Channel) -> Result<Series> {
-        self.series_of(&[*channel])
-    }
-
-    /// The channels at the MS levels that `wanted` accepts, sparing the others' metadata.
-    pub(crate) fn channels_where(&self, wanted: impl Fn(u8) -> bool) -> Result<Vec<Channel>> {
+    pub fn all(&self, file: &File) -> Result<Vec<Channel>> {
         let mut channels = Vec::new();
-        for (block, entry) in self
-            .channel_cache()
-            .0
-            .iter()
-            .enumerate()
-            .filter(|(_, entry)| wanted(entry.channel.ms_level))
-        {
-            match entry.mixed {
-                true => channels.extend(&self.members(block)?.channels),
-                false => channels.push(entry.channel),
+        for (number, block) in file.store.blocks().iter().enumerate() {
+            if block.mixed {
+                channels.extend(&self.members(file, number)?.channels);
+            } else {
+                channels.push(block.channel);
             }
         }
         let mut seen = HashSet::new();
@@ -87,63 +59,33 @@ impl Run {
         Ok(channels)
     }
 
-    /// The spectra of one or more channels of one level, under the first one's name.
-    pub(crate) fn series_of(&self, channels: &[Channel]) -> Result<Series> {
-        let keys: Vec<ChannelKey> = channels.iter().map(Channel::key).collect();
-        let (mut blocks, mut positions) = (Vec::new(), Vec::new());
-        for (block, entry) in self
-            .channel_cache()
-            .0
-            .iter()
-            .enumerate()
-            .filter(|(_, entry)| entry.channel.ms_level == channels[0].ms_level)
-        {
-            if entry.mixed {
-                let members = self.members(block)?;
-                positions.extend(
-                    keys.iter()
-                        .filter_map(|key| members.positions.get(key))
-                        .flatten(),
-                );
-            } else if keys.contains(&entry.channel.key()) {
-                blocks.push(block);
+    /// A channel's spectra may lie both in a block of their own and in a mixed one.
+    pub fn series(&self, file: &File, channel: &Channel) -> Result<Series> {
+        let key = channel.key();
+        let mut positions = Vec::new();
+        for (number, block) in file.store.blocks().iter().enumerate() {
+            if block.mixed && block.channel.ms_level == channel.ms_level {
+                let members = self.members(file, number)?;
+                positions.extend(members.positions.get(&key).into_iter().flatten());
+            } else if block.channel.key() == key {
+                positions.extend(file.store.positions_of(number)?);
             }
         }
-        match (&blocks[..], &positions[..]) {
-            ([], []) => {
-                return self.named(Err(Error::not_found(format!(
-                    "the run has no spectra of {}",
-                    channels[0]
-                ))));
-            }
-            (&[block], []) => return self.block(block),
-            _ => {}
-        }
-        for block in blocks {
-            positions.extend(self.named(self.positions_of(block))?);
+        if positions.is_empty() {
+            let cause = format!("the run has no spectra of {channel}");
+            return Err(Error::not_found(cause));
         }
         positions.sort_unstable();
-        Ok(Series::new(
-            self.clone(),
-            channels[0],
-            self.named(self.rows(positions))?,
-        ))
+        Series::new(file, *channel, positions)
     }
 
-    fn positions_of(&self, block: usize) -> Result<Vec<usize>> {
-        match self.store() {
-            Store::Native(file) => file.positions_of(block),
-            Store::Upstream(file) => Ok(file.blocks[block].1.clone()),
-        }
-    }
-
-    fn members(&self, block: usize) -> Result<&Members> {
-        self.named(cached(&self.channel_cache().0[block].members, || {
-            let positions = self.positions_of(block)?;
-            self.prefetch_metas(&positions)?;
+    fn members(&self, file: &File, block: usize) -> Result<&Members> {
+        cached(&self.members[block], || {
+            let positions = file.store.positions_of(block)?;
+            file.store.prefetch_metas(&positions)?;
             let mut members = Members::default();
             for position in positions {
-                let channel = Channel::of(&self.meta(position)?);
+                let channel = Channel::of(&file.meta(position)?);
                 let positions = members.positions.entry(channel.key()).or_default();
                 if positions.is_empty() {
                     members.channels.push(channel);
@@ -151,13 +93,6 @@ impl Run {
                 positions.push(position);
             }
             Ok(members)
-        }))
-    }
-
-    pub(crate) fn prefetch_metas(&self, positions: &[usize]) -> Result<()> {
-        match self.store() {
-            Store::Native(file) => self.named(file.spectra.prefetch_details_of(positions)),
-            Store::Upstream(_) => Ok(()),
-        }
+        })
     }
 }

@@ -12,7 +12,10 @@
 //! # Ok::<(), aird_reader::Error>(())
 //! ```
 
+mod cached;
 mod channels;
+mod damage;
+mod file;
 mod iteration;
 mod lookup;
 mod map;
@@ -21,24 +24,16 @@ mod open;
 mod run;
 mod select;
 mod series;
+mod store;
 mod upstream;
-mod verify;
 
 pub use aird_format::{
     Array, Block, Channel, Chromatogram, ChromatogramMeta, Description, Error, ErrorKind, Index,
-    Polarity, Precision, Precursor, Representation, Result, Section, Spectrum, SpectrumMeta,
-    Tolerance, Window,
+    Interval, Polarity, Precision, Precursor, Representation, Result, ScanType, Section, Spectrum,
+    SpectrumMeta, Tolerance, Window, parse_time,
 };
+pub use damage::Damage;
 pub use iteration::{Records, Spectra};
 pub use run::Run;
 pub use select::Selector;
-pub use series::{Points, Series, Target, Trace};
-pub use verify::Damage;
-
-/// [`std::sync::OnceLock::get_or_init`] for work that can fail, and is then tried again next time.
-fn cached<T>(cell: &std::sync::OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
-    match cell.get() {
-        Some(value) => Ok(value),
-        None => make().map(|value| cell.get_or_init(|| value)),
-    }
-}
+pub use series::{Points, Series, Trace, target::Target};

@@ -1,23 +1,25 @@
 //! One of our own files: its parts, each decoded when first needed and then kept.
 
 mod band;
+mod cursor;
 mod list;
+mod markup_facts;
 mod sizes;
+mod store;
+mod traversal;
+mod verify;
 
 use std::sync::{Arc, OnceLock};
 
 use aird_format::{
-    ByteSource, Error, Index, MAX_MARKUP_BYTES, Result,
+    ByteSource, Chromatogram, Error, Index, MAX_MARKUP_BYTES, Result, Spectrum,
     codec::{bytes::Cursor, compress},
     layout::{self, CATALOG_SECTION, Catalog, Directory, MARKUP_SECTION, Part},
     tile::Decoding,
 };
 
-pub use self::{
-    band::{Band, with_tile},
-    list::List,
-};
-use crate::cached;
+use self::{list::List, markup_facts::MarkupFacts};
+use crate::cached::{cached, cells};
 
 pub struct Native {
     pub source: Arc<dyn ByteSource>,
@@ -28,6 +30,8 @@ pub struct Native {
     directories: Vec<OnceLock<Box<Directory>>>,
     pub spectra: List,
     pub chromatograms: List,
+    /// Present for version 1, whose details pages lack them.
+    markup_facts: Option<MarkupFacts>,
 }
 
 fn section(index: &Index, name: &str) -> Option<Part> {
@@ -36,10 +40,6 @@ fn section(index: &Index, name: &str) -> Option<Part> {
         offset: section.offset,
         length: section.length,
     })
-}
-
-fn cells<T>(count: usize) -> Vec<OnceLock<T>> {
-    (0..count).map(|_| OnceLock::new()).collect()
 }
 
 impl Native {
@@ -56,6 +56,7 @@ impl Native {
             directories: cells(catalog.stacks.len()),
             spectra: list(&catalog.spectrum_pages),
             chromatograms: list(&catalog.chromatogram_pages),
+            markup_facts: (index.version == 1).then(|| MarkupFacts::new(catalog.spectrum_pages.len())),
             source,
             index,
             index_part,
@@ -120,6 +121,14 @@ impl Native {
         }
         positions.sort_unstable();
         Ok(positions)
+    }
+
+    /// Gives a chromatogram's points, which are stored as a spectrum's are, their metadata.
+    fn chromatogram_of(&self, position: usize, points: Spectrum) -> Result<Chromatogram> {
+        let meta = self.chromatograms.row(position)?.into_chromatogram(position);
+        let mut chromatogram = Chromatogram::new(meta, points.mz, points.intensity);
+        chromatogram.arrays = points.arrays;
+        Ok(chromatogram)
     }
 
     pub fn run_markup(&self) -> Result<Vec<u8>> {

@@ -8,7 +8,7 @@ use std::{
 
 use aird_format::{ByteSource, Error, ErrorKind, Result, layout::MAGIC};
 
-use crate::{map::map, native::Native, run::Store, upstream::Upstream};
+use crate::{map::map, native::Native, store::Store, upstream::Upstream};
 
 type Source = Arc<dyn ByteSource>;
 
@@ -28,11 +28,11 @@ pub fn display_name(path: &Path) -> String {
         .to_owned();
 }
 
-pub fn open(path: &Path) -> Result<Store> {
+pub fn open(path: &Path) -> Result<Arc<dyn Store>> {
     let (source, place) = Place::open(path)?;
     let head = source.read(0..source.size().min(64))?.into_owned();
     if head.starts_with(&MAGIC) {
-        return Native::open(source).map(Store::Native);
+        return Native::open(source).map(shared);
     }
     let name = PathBuf::from(display_name(path));
     let extension = name.extension().unwrap_or_default().to_ascii_lowercase();
@@ -53,7 +53,7 @@ pub fn open(path: &Path) -> Result<Store> {
                     })
                     .ok_or_else(missing)?,
             )
-            .map(Store::Native);
+            .map(shared);
         }
         let missing = || {
             Error::new(
@@ -65,12 +65,12 @@ pub fn open(path: &Path) -> Result<Store> {
             )
         };
         return Upstream::open(&*source, place.sibling("aird")?.ok_or_else(missing)?)
-            .map(Store::Upstream);
+            .map(shared);
     }
     if extension == "aird" && !resembles_ours(&head) {
         for extension in INDEX_EXTENSIONS {
             if let Some(index) = place.sibling(extension)? {
-                return Upstream::open(&*index, source).map(Store::Upstream);
+                return Upstream::open(&*index, source).map(shared);
             }
         }
     }
@@ -80,11 +80,15 @@ pub fn open(path: &Path) -> Result<Store> {
     ))
 }
 
-pub fn from_bytes(bytes: Vec<u8>) -> Result<Store> {
+pub fn from_bytes(bytes: Vec<u8>) -> Result<Arc<dyn Store>> {
     if !bytes.starts_with(&MAGIC) {
         return Err(not_aird(&bytes[..bytes.len().min(64)], None));
     }
-    Native::open(Arc::new(bytes)).map(Store::Native)
+    Native::open(Arc::new(bytes)).map(shared)
+}
+
+fn shared(store: impl Store + 'static) -> Arc<dyn Store> {
+    Arc::new(store)
 }
 
 fn resembles_ours(head: &[u8]) -> bool {

@@ -1,24 +1,31 @@
+//! The reader's front door. It owns the store and the caches, and hands each question on.
+
+mod finding;
+
 use std::{fmt, path::Path, sync::Arc};
 
-use aird_format::{Chromatogram, ChromatogramMeta, Error, Index, Result, Spectrum, SpectrumMeta};
+use aird_format::{
+    Chromatogram, ChromatogramMeta, Error, ErrorKind, Index, Result, Spectrum, SpectrumMeta,
+};
 
-use crate::{channels::Channels, lookup::Lookups, native::Native, open, upstream::Upstream};
+use crate::{
+    channels::Channels,
+    damage::Damage,
+    file::File,
+    iteration::{Records, Spectra},
+    lookup::Lookups,
+    open,
+    store::{PointOrder, Store},
+};
 
 /// An open run. Clones share it, and any number of threads may read at once.
 #[derive(Clone)]
 pub struct Run(Arc<Shared>);
 
 struct Shared {
-    name: String,
-    store: Store,
+    file: File,
     lookups: Lookups,
     channels: Channels,
-}
-
-#[allow(clippy::large_enum_variant, reason = "a run has one, behind its `Arc`")]
-pub enum Store {
-    Native(Native),
-    Upstream(Upstream),
 }
 
 impl fmt::Debug for Run {
@@ -45,53 +52,42 @@ impl Run {
         Self::new("(memory)".to_owned(), open::from_bytes(bytes))
     }
 
-    fn new(name: String, store: Result<Store>) -> Result<Self> {
+    fn new(name: String, store: Result<Arc<dyn Store>>) -> Result<Self> {
         let store = store.map_err(|error| error.in_file(&name))?;
-        let channels = Channels::new(&store);
         Ok(Self(Arc::new(Shared {
-            name,
-            store,
             lookups: Lookups::default(),
-            channels,
+            channels: Channels::new(store.blocks().len()),
+            file: File {
+                name: name.into(),
+                store,
+            },
         })))
     }
 
     /// The path or URL that was opened, without any credentials.
     pub fn name(&self) -> &str {
-        &self.0.name
+        &self.file().name
     }
 
     /// The file's length in bytes.
     pub fn file_size(&self) -> u64 {
-        match self.store() {
-            Store::Native(file) => file.source.size(),
-            Store::Upstream(file) => file.file_size,
-        }
+        self.store().file_size()
     }
 
     /// What the run is and holds. For a file of AirdPro's, the first call decodes every spectrum
     /// to count its points.
     pub fn index(&self) -> &Index {
-        match self.store() {
-            Store::Native(file) => &file.index,
-            Store::Upstream(file) => &file.census().index,
-        }
+        self.store().index()
     }
 
     /// What had to be guessed or left out so far; only files of AirdPro's give cause.
     pub fn warnings(&self) -> Vec<String> {
-        match self.store() {
-            Store::Native(_) => Vec::new(),
-            Store::Upstream(file) => file.warnings(),
-        }
+        self.store().warnings()
     }
 
     /// The number of spectra.
     pub fn len(&self) -> usize {
-        match self.store() {
-            Store::Native(file) => file.spectra.len(),
-            Store::Upstream(file) => file.reader.metas().len(),
-        }
+        self.store().spectrum_count()
     }
 
     /// Whether the run has no spectra; it may still have chromatograms.
@@ -101,151 +97,92 @@ impl Run {
 
     /// The metadata of the spectrum at a 0-based position, without decoding any points.
     pub fn meta(&self, index: usize) -> Result<SpectrumMeta> {
-        self.at_spectrum(index, |store| match store {
-            Store::Native(file) => Ok(file
-                .spectra
-                .row(index)?
-                .into_spectrum(index, file.spectra.location(index)?.rt)),
-            Store::Upstream(file) => Ok(file.reader.metas()[index].clone()),
-        })
+        self.file().meta(index)
     }
 
     /// The spectrum at a 0-based position, in ascending m/z. To read many, [`Run::spectra`] is
-    /// about ten times as fast.
+    /// quicker.
     pub fn spectrum(&self, index: usize) -> Result<Spectrum> {
-        self.read_spectrum(index, false)
+        self.file().spectrum(index, PointOrder::AscendingMz)
     }
 
     /// A spectrum as its source had it: the points in their order, if that was kept, and its markup.
     pub fn record(&self, index: usize) -> Result<(Spectrum, Vec<u8>)> {
-        Ok((self.read_spectrum(index, true)?, self.markup(index)?))
+        let spectrum = self.file().spectrum(index, PointOrder::Source)?;
+        Ok((spectrum, self.file().markup(index)?))
     }
 
-    pub(crate) fn read_spectrum(&self, index: usize, in_source_order: bool) -> Result<Spectrum> {
-        let mut spectrum = self.at_spectrum(index, |store| match store {
-            Store::Native(file) => Ok(file
-                .layer(&file.spectra, index)?
-                .into_points(in_source_order)),
-            Store::Upstream(file) if in_source_order => file.reader.spectrum(index),
-            Store::Upstream(file) => file.spectrum(index),
-        })?;
-        spectrum.meta = self.meta(index)?;
-        Ok(spectrum)
+    /// Every spectrum in order, in ascending m/z, on the calling thread.
+    pub fn spectra(&self) -> Spectra {
+        Spectra::new(self.file().clone(), None)
     }
 
-    pub(crate) fn markup(&self, index: usize) -> Result<Vec<u8>> {
-        self.at_spectrum(index, |store| match store {
-            Store::Native(file) => file.spectra.markup(index),
-            Store::Upstream(_) => Ok(Vec::new()),
-        })
+    /// The spectra at strictly ascending positions, decoding each tile once.
+    pub fn spectra_at(&self, indices: Vec<usize>) -> Result<Spectra> {
+        if !indices.is_sorted_by(|a, b| a < b) {
+            return self.named(Err(Error::invalid("the positions must ascend")));
+        }
+        if let Some(&last) = indices.last() {
+            self.file().at_spectrum(last, || Ok(()))?;
+        }
+        Ok(Spectra::new(self.file().clone(), Some(indices.into())))
+    }
+
+    /// What [`Run::record`] gives for every spectrum in order, decoded on the current `rayon` pool.
+    pub fn records(&self) -> Records {
+        Records::new(self.file().clone())
     }
 
     /// The source's text outside its spectra and chromatograms; empty if none was stored.
     pub fn run_markup(&self) -> Result<Vec<u8>> {
-        match self.store() {
-            Store::Native(file) => self.named(file.run_markup()),
-            Store::Upstream(_) => Ok(Vec::new()),
-        }
-    }
-
-    pub(crate) fn chromatogram_count(&self) -> usize {
-        match self.store() {
-            Store::Native(file) => file.chromatograms.len(),
-            Store::Upstream(file) => file.reader.chromatogram_metas().len(),
-        }
+        self.named(self.store().run_markup())
     }
 
     /// The metadata of every stored chromatogram.
     pub fn chromatogram_metas(&self) -> Result<Vec<ChromatogramMeta>> {
-        match self.store() {
-            Store::Native(file) => {
-                self.named(file.chromatograms.prefetch_details())?;
-                self.named(
-                    (0..file.chromatograms.len())
-                        .map(|index| Ok(file.chromatograms.row(index)?.into_chromatogram(index)))
-                        .collect(),
-                )
-            }
-            Store::Upstream(file) => Ok(file.reader.chromatogram_metas().to_vec()),
-        }
+        self.named(self.store().chromatogram_metas())
     }
 
     /// The stored chromatogram at a 0-based position, its points in the source's order.
     pub fn chromatogram(&self, index: usize) -> Result<Chromatogram> {
-        self.at(
-            "chromatogram",
-            "chromatograms",
-            index,
-            self.chromatogram_count(),
-            |store| match store {
-                Store::Native(file) => {
-                    let points = file.layer(&file.chromatograms, index)?.into_points(true);
-                    Ok(chromatogram(
-                        file.chromatograms.row(index)?.into_chromatogram(index),
-                        points,
-                    ))
-                }
-                Store::Upstream(file) => file.reader.chromatogram(index),
-            },
-        )
+        self.file().at_chromatogram(index, || self.store().chromatogram(index))
+    }
+
+    /// Every stored chromatogram with its markup.
+    pub fn chromatogram_records(
+        &self,
+    ) -> impl Iterator<Item = Result<(Chromatogram, Vec<u8>)>> + Send + use<> {
+        let file = self.file().clone();
+        let mut cursor = file.store.clone().cursor();
+        (0..self.store().chromatogram_count())
+            .map(move |index| file.at_chromatogram(index, || cursor.chromatogram(index)))
     }
 
     /// How many bytes each kind of content takes; they sum to the file's size.
     pub fn sizes(&self) -> Result<Vec<(String, u64)>> {
-        match self.store() {
-            Store::Native(file) => self.named(file.sizes()),
-            Store::Upstream(file) => Ok(vec![("data".to_owned(), file.file_size)]),
+        self.named(self.store().sizes())
+    }
+
+    /// Checks every checksum and decodes every part, on the current `rayon` pool. An empty list
+    /// means that the file is whole; failing to fetch its bytes at all is an error instead.
+    pub fn verify(&self) -> Result<Vec<Damage>> {
+        let found = self.named(self.store().verify())?;
+        let mut errors = found.iter().map(|damage| &damage.error);
+        match errors.find(|error| matches!(error.kind(), ErrorKind::Io(_))) {
+            Some(error) => self.named(Err(error.clone())),
+            None => Ok(found),
         }
     }
 
-    pub(crate) fn store(&self) -> &Store {
-        &self.0.store
+    fn file(&self) -> &File {
+        &self.0.file
     }
 
-    pub(crate) fn lookups(&self) -> &Lookups {
-        &self.0.lookups
+    fn store(&self) -> &dyn Store {
+        &*self.file().store
     }
 
-    pub(crate) fn channel_cache(&self) -> &Channels {
-        &self.0.channels
+    fn named<T>(&self, result: Result<T>) -> Result<T> {
+        self.file().named(result)
     }
-
-    pub(crate) fn named<T>(&self, result: Result<T>) -> Result<T> {
-        result.map_err(|error| error.in_file(self.name()))
-    }
-
-    pub(crate) fn at_spectrum<T>(
-        &self,
-        index: usize,
-        read: impl FnOnce(&Store) -> Result<T>,
-    ) -> Result<T> {
-        self.at("spectrum", "spectra", index, self.len(), read)
-    }
-
-    fn at<T>(
-        &self,
-        one: &str,
-        many: &str,
-        index: usize,
-        count: usize,
-        read: impl FnOnce(&Store) -> Result<T>,
-    ) -> Result<T> {
-        self.named(match count {
-            0 => Err(Error::not_found(format!(
-                "there is no {one} {index}: the run has no {many}"
-            ))),
-            _ if index >= count => Err(Error::not_found(format!(
-                "{one} {index} is out of range: the run has {count} {many}, at positions 0 to {}",
-                count - 1
-            ))),
-            _ if matches!(self.store(), Store::Upstream(_)) => read(self.store()),
-            _ => read(self.store()).map_err(|error| error.at(format_args!("{one} {index}"))),
-        })
-    }
-}
-
-pub(crate) fn chromatogram(meta: ChromatogramMeta, points: Spectrum) -> Chromatogram {
-    let mut chromatogram = Chromatogram::new(meta, points.mz, points.intensity);
-    chromatogram.arrays = points.arrays;
-    chromatogram
 }

@@ -41,7 +41,8 @@ impl Run {
         let level = selector
             .ms_level
             .unwrap_or(1 + u8::from(selector.precursor_mz.is_some()));
-        let channels = self.channels_where(|other| other == level)?;
+        let mut channels = self.channels()?;
+        channels.retain(|channel| channel.ms_level == level);
         if channels.is_empty() {
             let advice = match level {
                 _ if self.is_empty() => "; it holds only chromatograms, if anything",
@@ -52,11 +53,12 @@ impl Run {
                 .precursor_mz
                 .map(|mz| format!(", so precursor {mz} is in no isolation window"))
                 .unwrap_or_default();
-            return self.named(Err(Error::not_found(format!(
+            return Err(Error::not_found(format!(
                 "the run has no MS{level} spectra{precursor}{advice}"
-            ))));
+            )).in_file(self.name()));
         }
-        self.series_of(&self.named(narrow(channels, selector))?)
+        let channels = narrow(channels, selector).map_err(|error| error.in_file(self.name()))?;
+        Ok(self.series(&channels[0])?.for_precursor(selector.precursor_mz))
     }
 }
 

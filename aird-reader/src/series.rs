@@ -1,6 +1,8 @@
-//! The spectra along one trace, and the questions asked across them.
+//! Some spectra of a run, and the questions asked across them.
 
-mod scan;
+mod buckets;
+pub mod target;
+mod timeline;
 mod xic;
 
 use std::{
@@ -9,30 +11,43 @@ use std::{
     sync::{Arc, OnceLock},
 };
 
-use aird_format::{Channel, Result, SpectrumMeta};
+use aird_format::{Channel, Interval, Result, SpectrumMeta};
 
-use self::scan::BandRows;
-pub use self::xic::Target;
-use crate::{Run, Spectra, run::Store};
+use crate::{
+    cached::cached,
+    file::File,
+    iteration::Spectra,
+    store::{PointOrder, Traversal, Visitor, Wanted},
+};
 
 /// Some spectra of a run, in run order; a *row* is a position among them.
 ///
 /// Queries run on the calling thread and decode only the tiles that they need.
 #[derive(Clone)]
 pub struct Series {
-    run: Run,
+    file: File,
     channel: Channel,
     rows: Arc<Rows>,
+    /// Of the points that have isolation bounds of their own, only this precursor's count.
+    precursor_mz: Option<f64>,
 }
 
-pub(crate) struct Rows {
-    pub indices: Vec<usize>,
+#[derive(Default)]
+struct Rows {
+    indices: Arc<[usize]>,
     rt: Vec<f64>,
+    /// The m/z ranges that each row measured; empty if no row need ever be left out.
+    coverage: Vec<Coverage>,
+    /// Whether rows that share a time are the drift bins of one frame.
+    has_frames: bool,
     point_counts: OnceLock<Vec<u32>>,
-    bands: OnceLock<Vec<BandRows>>,
+    traversal: OnceLock<Box<dyn Traversal>>,
 }
 
-/// One intensity per spectrum.
+/// The m/z ranges that a scan measured.
+pub(crate) type Coverage = Arc<[Interval]>;
+
+/// One intensity per spectrum, or per frame where a frame's drift bins are spectra of their own.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Trace {
@@ -40,6 +55,23 @@ pub struct Trace {
     pub rt: Vec<f64>,
     /// Each spectrum's value.
     pub intensity: Vec<f64>,
+}
+
+impl Trace {
+    /// Makes one point of each run of points that share a time.
+    fn merge_frames(self, merge: fn(f64, f64) -> f64) -> Self {
+        let mut merged = Self::default();
+        for (rt, intensity) in self.rt.into_iter().zip(self.intensity) {
+            match merged.intensity.last_mut() {
+                Some(last) if merged.rt.last() == Some(&rt) => *last = merge(*last, intensity),
+                _ => {
+                    merged.rt.push(rt);
+                    merged.intensity.push(intensity);
+                }
+            }
+        }
+        merged
+    }
 }
 
 /// Points of several spectra, by spectrum and then by m/z.
@@ -56,37 +88,6 @@ pub struct Points {
     pub intensity: Vec<f64>,
 }
 
-impl Run {
-    pub(crate) fn rows(&self, indices: Vec<usize>) -> Result<Arc<Rows>> {
-        let (rt, point_counts) = match self.store() {
-            Store::Native(file) => {
-                file.spectra.prefetch_locators()?;
-                let row = |&index: &usize| {
-                    file.spectra
-                        .location(index)
-                        .map(|location| (location.rt.unwrap_or(f64::NAN), location.points as u32))
-                };
-                let (rt, counts): (Vec<f64>, Vec<u32>) =
-                    indices.iter().map(row).collect::<Result<_>>()?;
-                (rt, OnceLock::from(counts))
-            }
-            Store::Upstream(file) => (
-                indices
-                    .iter()
-                    .map(|&index| file.reader.metas()[index].rt.unwrap_or(f64::NAN))
-                    .collect(),
-                OnceLock::new(),
-            ),
-        };
-        Ok(Arc::new(Rows {
-            indices,
-            rt,
-            point_counts,
-            bands: OnceLock::new(),
-        }))
-    }
-}
-
 impl fmt::Debug for Series {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Series")
@@ -96,9 +97,50 @@ impl fmt::Debug for Series {
     }
 }
 
+/// The spectra that a request chose.
+#[derive(Default)]
+pub(crate) struct Chosen {
+    pub channel: Channel,
+    /// Ascending.
+    pub positions: Vec<usize>,
+    /// One for each position, or none at all.
+    pub coverage: Vec<Coverage>,
+    pub has_frames: bool,
+}
+
 impl Series {
-    pub(crate) fn new(run: Run, channel: Channel, rows: Arc<Rows>) -> Self {
-        Self { run, channel, rows }
+    /// The spectra at ascending positions.
+    pub(crate) fn new(file: &File, channel: Channel, positions: Vec<usize>) -> Result<Self> {
+        let chosen = Chosen {
+            channel,
+            positions,
+            ..Chosen::default()
+        };
+        Self::of_chosen(file, chosen)
+    }
+
+    pub(crate) fn of_chosen(file: &File, chosen: Chosen) -> Result<Self> {
+        let rt = file.store.times(&chosen.positions)?;
+        let counts = file.store.stated_point_counts(&chosen.positions)?;
+        let rows = Rows {
+            indices: chosen.positions.into(),
+            rt,
+            coverage: chosen.coverage,
+            has_frames: chosen.has_frames,
+            point_counts: counts.map(OnceLock::from).unwrap_or_default(),
+            traversal: OnceLock::new(),
+        };
+        Ok(Self {
+            file: file.clone(),
+            channel: chosen.channel,
+            rows: Arc::new(rows),
+            precursor_mz: None,
+        })
+    }
+
+    pub(crate) fn for_precursor(mut self, precursor_mz: Option<f64>) -> Self {
+        self.precursor_mz = precursor_mz;
+        self
     }
 
     /// What the spectra have in common.
@@ -126,87 +168,83 @@ impl Series {
         &self.rows.rt
     }
 
+    /// Whether rows that share a time are the drift bins of one frame, and so one point of a trace.
+    pub fn has_frames(&self) -> bool {
+        self.rows.has_frames
+    }
+
     /// Each row's number of points.
     pub fn point_counts(&self) -> &[u32] {
-        self.rows
-            .point_counts
-            .get_or_init(|| match self.run.store() {
-                Store::Upstream(file) => self
-                    .indices()
-                    .iter()
-                    .map(|&index| file.census().points[index])
-                    .collect(),
-                Store::Native(_) => unreachable!("our own files state their counts"),
-            })
+        self.rows.point_counts.get_or_init(|| {
+            let positions = self.indices().iter();
+            positions.map(|&at| self.file.store.count_points(at)).collect()
+        })
     }
 
     /// The rows whose time lies in `rt`, in seconds.
     #[must_use]
     pub fn between(&self, rt: RangeInclusive<f64>) -> Self {
-        self.subset((0..self.len()).filter(|&row| rt.contains(&self.rt()[row])))
+        let rows = (0..self.len()).filter(|&row| rt.contains(&self.rt()[row]));
+        self.subset(&rows.collect::<Vec<_>>())
     }
 
     /// Those of `rows` that exist.
     #[must_use]
     pub fn slice(&self, rows: Range<usize>) -> Self {
-        self.subset(rows.start..rows.end.min(self.len()))
+        self.subset(&(rows.start..rows.end.min(self.len())).collect::<Vec<_>>())
     }
 
-    fn subset(&self, rows: impl Iterator<Item = usize> + Clone) -> Self {
-        let counts = self
-            .rows
-            .point_counts
-            .get()
-            .map(|counts| rows.clone().map(|row| counts[row]).collect::<Vec<_>>());
-        let (indices, rt) = rows
-            .map(|row| (self.indices()[row], self.rt()[row]))
-            .unzip();
-        let rows = Rows {
-            indices,
-            rt,
+    fn subset(&self, rows: &[usize]) -> Self {
+        let counts = self.rows.point_counts.get().map(|counts| pick(counts, rows));
+        let subset = Rows {
+            indices: pick(self.indices(), rows).into(),
+            rt: pick(self.rt(), rows),
+            coverage: pick(&self.rows.coverage, rows),
+            has_frames: self.rows.has_frames,
             point_counts: counts.map(OnceLock::from).unwrap_or_default(),
-            bands: OnceLock::new(),
+            traversal: OnceLock::new(),
         };
-        Self::new(self.run.clone(), self.channel, Arc::new(rows))
+        Self {
+            rows: Arc::new(subset),
+            ..self.clone()
+        }
     }
 
     /// Every spectrum in order, decoding each tile once.
     pub fn spectra(&self) -> Spectra {
-        Spectra::new(self.run.clone(), Some(self.rows.clone()))
+        Spectra::new(self.file.clone(), Some(self.rows.indices.clone()))
     }
 
     /// Each spectrum's total ion current, from the metadata.
     pub fn tic(&self) -> Result<Trace> {
-        self.stated(
-            |meta| meta.tic,
-            |intensities| intensities.iter().fold(0.0, |sum, value| sum + value),
-        )
+        self.stated(|meta| meta.tic, |a, b| a + b)
     }
 
     /// Each spectrum's base-peak intensity, from the metadata.
     pub fn base_peaks(&self) -> Result<Trace> {
-        self.stated(
-            |meta| meta.base_peak_intensity,
-            |intensities| intensities.iter().copied().fold(0.0, f64::max),
-        )
+        self.stated(|meta| meta.base_peak_intensity, f64::max)
     }
 
-    /// Only upstream's files may leave a value to be worked out from the points.
-    fn stated(
-        &self,
-        stated: fn(&SpectrumMeta) -> Option<f64>,
-        from_points: fn(&[f64]) -> f64,
-    ) -> Result<Trace> {
-        self.run.prefetch_metas(self.indices())?;
-        let value = |&index: &usize| match (stated(&self.run.meta(index)?), self.run.store()) {
-            (Some(value), _) => Ok(value),
-            (None, Store::Native(_)) => Ok(0.0),
-            (None, Store::Upstream(_)) => Ok(from_points(&self.run.spectrum(index)?.intensity)),
-        };
-        Ok(Trace {
+    /// A value that the metadata states, and that `merge` makes of the intensities where it does not.
+    fn stated(&self, stated: fn(&SpectrumMeta) -> Option<f64>, merge: fn(f64, f64) -> f64) -> Result<Trace> {
+        self.file.named(self.file.store.prefetch_metas(self.indices()))?;
+        let mut trace = Trace {
             rt: self.rt().to_vec(),
-            intensity: self.indices().iter().map(value).collect::<Result<_>>()?,
-        })
+            intensity: Vec::with_capacity(self.len()),
+        };
+        for &position in self.indices() {
+            trace.intensity.push(match stated(&self.file.meta(position)?) {
+                Some(value) => value,
+                None => {
+                    let spectrum = self.file.spectrum(position, PointOrder::AscendingMz)?;
+                    spectrum.intensity.into_iter().fold(0.0, merge)
+                }
+            });
+        }
+        if self.has_frames() {
+            trace = trace.merge_frames(merge);
+        }
+        Ok(trace)
     }
 
     /// The points whose m/z lies in `mz`. With [`Series::between`] this is a rectangle.
@@ -214,37 +252,41 @@ impl Series {
         let mut found = Vec::new();
         self.visit(mz, |row, mz, intensity| found.push((row, mz, intensity)))?;
         found.sort_by_key(|&(row, ..)| row);
-        let (index, rt, mz, intensity) = found
-            .into_iter()
-            .map(|(row, mz, intensity)| (self.indices()[row], self.rt()[row], mz, intensity))
-            .collect();
-        Ok(Points {
-            index,
-            rt,
-            mz,
-            intensity,
-        })
+        let mut points = Points::default();
+        for (row, mz, intensity) in found {
+            points.index.push(self.indices()[row]);
+            points.rt.push(self.rt()[row]);
+            points.mz.push(mz);
+            points.intensity.push(intensity);
+        }
+        Ok(points)
     }
 
     /// Calls `visitor` with the row, m/z and intensity of each point whose m/z lies in `mz`,
     /// holding none in memory. The rows are interleaved; within one, m/z ascends.
-    pub fn visit(
-        &self,
-        mz: RangeInclusive<f64>,
-        mut visitor: impl FnMut(usize, f64, f64),
-    ) -> Result<()> {
-        let (low, high) = mz.into_inner();
-        let overlaps = |(from, to): (f64, f64), _: &[u32]| from <= high && low <= to;
-        self.scan(&overlaps, &mut |chunk| {
-            for ((&tag, &mz), &intensity) in chunk.tags.iter().zip(chunk.mz).zip(chunk.intensity) {
-                if low <= mz
-                    && mz <= high
+    pub fn visit(&self, mz: RangeInclusive<f64>, mut visitor: impl FnMut(usize, f64, f64)) -> Result<()> {
+        let range = Interval::from(mz.into_inner());
+        self.traverse(&|slice, _| slice.overlaps(range), &mut |chunk| {
+            for (point, (&tag, &mz)) in chunk.tags.iter().zip(chunk.mz).enumerate() {
+                if range.contains(mz)
+                    && chunk.isolated(point, self.precursor_mz)
                     && let Some(row) = chunk.row(tag)
                 {
-                    visitor(row, mz, intensity);
+                    visitor(row, mz, chunk.intensity[point]);
                 }
             }
             Ok(())
         })
     }
+
+    fn traverse(&self, wanted: Wanted, visitor: Visitor) -> Result<()> {
+        let prepare = || self.file.store.clone().traversal(self.indices());
+        let traversal = self.file.named(cached(&self.rows.traversal, prepare))?;
+        self.file.named(traversal.visit(wanted, visitor))
+    }
+}
+
+/// The values at `rows`, of a column that may be absent altogether.
+fn pick<T: Clone>(column: &[T], rows: &[usize]) -> Vec<T> {
+    rows.iter().filter_map(|&row| column.get(row).cloned()).collect()
 }

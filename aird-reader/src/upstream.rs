@@ -1,5 +1,7 @@
 //! Presents a file of AirdPro's as a run with blocks, like one of ours.
 
+mod store;
+
 use std::{
     collections::HashMap,
     sync::{Arc, OnceLock},
@@ -9,18 +11,20 @@ use aird_format::{Block, ByteSource, Channel, Error, Index, Result, Spectrum};
 use aird_upstream::{MAX_INDEX_BYTES, Reader};
 
 pub struct Upstream {
-    pub reader: Reader,
-    pub file_size: u64,
-    /// Each block, without its counts, and the positions of its spectra.
-    pub blocks: Vec<(Block, Vec<usize>)>,
+    reader: Reader,
+    file_size: u64,
+    /// Without their counts of points.
+    blocks: Vec<Block>,
+    /// The positions of each block's spectra.
+    positions: Vec<Vec<usize>>,
     census: OnceLock<Census>,
 }
 
 /// What only decoding every spectrum tells, since upstream's index has no point counts.
-pub struct Census {
-    pub index: Index,
-    pub points: Vec<u32>,
-    pub failures: Vec<(usize, Error)>,
+struct Census {
+    index: Index,
+    points: Vec<u32>,
+    failures: Vec<(usize, Error)>,
 }
 
 impl Upstream {
@@ -39,36 +43,42 @@ impl Upstream {
             *sightings.entry(channel.key()).or_default() += 1;
         }
         let cyclic = Channel::windows_recur(&channels, |key| sightings[key]);
-        let (mut blocks, mut numbers) = (Vec::new(), HashMap::new());
+        let mut blocks: Vec<Block> = Vec::new();
+        let mut positions: Vec<Vec<usize>> = Vec::new();
+        let mut numbers = HashMap::new();
         for (position, channel) in channels.into_iter().enumerate() {
             let mut block = Block::default();
-            (block.channel, block.mixed) = (channel, !cyclic && channel.window.is_some());
+            block.channel = channel;
+            block.mixed = !cyclic && channel.window.is_some();
             if block.mixed {
-                (block.channel.window, block.channel.mobility_range) = (None, None);
+                block.channel.window = None;
+                block.channel.mobility_range = None;
             }
-            let number = *numbers
-                .entry((block.channel.key(), block.mixed))
-                .or_insert_with(|| {
-                    blocks.push((block, Vec::new()));
-                    blocks.len() - 1
-                });
-            blocks[number].1.push(position);
+            let key = (block.channel.key(), block.mixed);
+            let number = *numbers.entry(key).or_insert(blocks.len());
+            if number == blocks.len() {
+                blocks.push(block);
+                positions.push(Vec::new());
+            }
+            blocks[number].spectra += 1;
+            positions[number].push(position);
         }
         Ok(Self {
             reader,
             file_size,
             blocks,
+            positions,
             census: OnceLock::new(),
         })
     }
 
-    pub fn spectrum(&self, position: usize) -> Result<Spectrum> {
+    fn sorted_spectrum(&self, position: usize) -> Result<Spectrum> {
         let mut spectrum = self.reader.spectrum(position)?;
         spectrum.sort_by_mz();
         Ok(spectrum)
     }
 
-    pub fn census(&self) -> &Census {
+    fn census(&self) -> &Census {
         self.census.get_or_init(|| {
             let mut index = Index::default();
             (index.format, index.version) = (self.reader.generation(), 0);
@@ -83,13 +93,12 @@ impl Upstream {
                 .iter()
                 .for_each(|meta| index.include_rt(meta.rt));
             let (mut points, mut failures) = (vec![0; index.spectra], Vec::new());
-            for (block, positions) in &self.blocks {
+            for (block, positions) in self.blocks.iter().zip(&self.positions) {
                 let mut block = block.clone();
-                block.spectra = positions.len();
                 // Whatever stops the fetch will stop the reads too, and be reported there.
                 let _ = self.reader.prefetch(positions);
                 for &position in positions {
-                    match self.spectrum(position) {
+                    match self.sorted_spectrum(position) {
                         Ok(spectrum) => {
                             points[position] = spectrum.mz.len() as u32;
                             block.points += spectrum.mz.len() as u64;
@@ -107,19 +116,5 @@ impl Upstream {
                 failures,
             }
         })
-    }
-
-    /// The reader's own warnings, and one if counting has met spectra that do not decode.
-    pub fn warnings(&self) -> Vec<String> {
-        let mut warnings = self.reader.warnings();
-        if let Some(failures @ [(_, first), ..]) =
-            self.census.get().map(|census| &census.failures[..])
-        {
-            warnings.push(format!(
-                "{} spectra cannot be read and are counted as empty: {first}",
-                failures.len()
-            ));
-        }
-        warnings
     }
 }

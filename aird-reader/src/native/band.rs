@@ -10,7 +10,7 @@ use aird_format::{
     },
 };
 
-use super::{List, Native};
+use super::{Native, list::List};
 
 /// A thread keeps its scratch tile between calls unless it has grown past this.
 const KEPT_TILE_POINTS: usize = 1 << 17;

@@ -6,8 +6,7 @@ use aird_format::{
     layout::{Details, Location, Locator, Page, Row},
 };
 
-use super::cells;
-use crate::cached;
+use crate::cached::{cached, cells};
 
 /// The paged metadata of a run's spectra, or of its chromatograms.
 pub struct List {
@@ -125,16 +124,16 @@ impl List {
     }
 
     pub fn markup(&self, position: usize) -> Result<Vec<u8>> {
-        let (page, row) = self.page_of(position);
-        let Some(texts) = self.markup_page(page)? else {
-            return Ok(Vec::new());
-        };
+        match self.markup_page(self.page_of(position).0)? {
+            Some(texts) => self.markup_from(&texts, position),
+            None => Ok(Vec::new()),
+        }
+    }
+
+    /// A record's markup, from the texts of its page.
+    pub fn markup_from(&self, texts: &Texts, position: usize) -> Result<Vec<u8>> {
         let location = self.location(position)?;
-        Ok(texts.get(
-            row,
-            &self
-                .row(position)?
-                .markup_hints(position, location.points, location.rt),
-        ))
+        let hints = self.row(position)?.markup_hints(position, location.points, location.rt);
+        Ok(texts.get(self.page_of(position).1, &hints))
     }
 }

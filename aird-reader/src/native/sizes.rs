@@ -6,7 +6,7 @@ use aird_format::{
 };
 use rayon::prelude::*;
 
-use super::{Native, section, with_tile};
+use super::{Native, band::with_tile, section};
 
 const TILE_SHARES: [&str; 4] = ["tags and zeros", "m/z", "intensity", "further arrays"];
 

@@ -1,97 +1,139 @@
 //! Extracted ion chromatograms: the summed intensity within some bounds, spectrum by spectrum.
-
-mod buckets;
+//!
+//! Any number of targets share one pass over the tiles. Sums are made by rank (see the timeline),
+//! and put back in order of row at the end.
 
 use std::ops::Range;
 
-use aird_format::{Error, Result, Tolerance};
+use aird_format::{Error, Interval, Result};
 
-use self::buckets::Buckets;
-use super::{
-    Series, Trace,
-    scan::{Chunk, NO_ROW},
-};
+use super::{Series, Trace, buckets::Buckets, target::Target, timeline::Timeline};
+use crate::store::{Chunk, NO_ROW};
 
-/// What one XIC sums.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Target {
-    /// The m/z bounds. A point on an edge does not count.
-    pub mz: (f64, f64),
-    /// The first and last time in seconds, both included; the whole series if absent.
-    pub rt: Option<(f64, f64)>,
-    /// The ion mobility bounds, in the source's unit. A point on an edge does not count.
-    pub mobility: Option<(f64, f64)>,
-}
+const TAGS: usize = 256;
+/// How many matches wait before they are added.
+const WAITING_MATCHES: usize = 1024;
 
-impl Target {
-    /// An m/z plus or minus a tolerance.
-    pub fn new(mz: f64, tolerance: Tolerance) -> Self {
-        let (low, high) = tolerance.bounds(mz);
-        Self::between(low, high)
+impl Series {
+    /// One value for each spectrum that lies within the target's times and measured its m/z, empty
+    /// spectra included. The drift bins of a frame make one value.
+    pub fn xic(&self, target: &Target) -> Result<Trace> {
+        Ok(self.xics(std::slice::from_ref(target))?.remove(0))
     }
 
-    /// Everything strictly between two m/z values.
-    pub fn between(low: f64, high: f64) -> Self {
-        Self {
-            mz: (low, high),
-            rt: None,
-            mobility: None,
-        }
-    }
-}
-
-/// The rows by time, in which order any target's rows are consecutive.
-struct Timeline {
-    rows: Vec<usize>,
-    ranks: Vec<usize>,
-    /// Ascending; rows without a time come after these.
-    times: Vec<f64>,
-    in_row_order: bool,
-}
-
-impl Timeline {
-    fn new(rt: &[f64]) -> Self {
-        let mut rows: Vec<usize> = (0..rt.len()).collect();
-        rows.sort_by(|&a, &b| {
-            rt[a]
-                .partial_cmp(&rt[b])
-                .unwrap_or(rt[a].is_nan().cmp(&rt[b].is_nan()))
-        });
-        let mut ranks = vec![0; rt.len()];
-        rows.iter()
-            .enumerate()
-            .for_each(|(rank, &row)| ranks[row] = rank);
-        let times = rows
-            .iter()
-            .map(|&row| rt[row])
-            .take_while(|time| !time.is_nan())
-            .collect();
-        Self {
-            in_row_order: rows.is_sorted(),
-            rows,
-            ranks,
-            times,
-        }
+    /// [`Series::xic`] for any number of targets in any order, decoding each tile at most once.
+    pub fn xics(&self, targets: &[Target]) -> Result<Vec<Trace>> {
+        let timeline = Timeline::new(self.rt());
+        let zeros = targets.iter().map(|it| vec![0.0; timeline.span(it).len()]);
+        let mut sums: Vec<Vec<f64>> = zeros.collect();
+        let mut traces: Vec<&mut [f64]> = sums.iter_mut().map(Vec::as_mut_slice).collect();
+        self.sum(&timeline, targets, &mut traces)?;
+        let pairs = targets.iter().zip(sums);
+        Ok(pairs.map(|(target, sums)| self.trace_of(&timeline, target, sums)).collect())
     }
 
-    fn span(&self, target: &Target) -> Range<usize> {
-        match target.rt {
-            None => 0..self.rows.len(),
-            Some((first, last)) if first <= last => {
-                self.times.partition_point(|&time| time < first)
-                    ..self.times.partition_point(|&time| time <= last)
+    /// Adds to the caller's zeroed slices, each with one value for every row in its target's times.
+    #[doc(hidden)]
+    pub fn add_xics(&self, targets: &[Target], traces: &mut [&mut [f64]]) -> Result<()> {
+        self.sum(&Timeline::new(self.rt()), targets, traces)
+    }
+
+    /// Gives each sum its time, less the rows that did not measure the target.
+    fn trace_of(&self, timeline: &Timeline, target: &Target, sums: Vec<f64>) -> Trace {
+        let span = timeline.span(target);
+        let mut trace = Trace::default();
+        if timeline.is_row_order && self.rows.coverage.is_empty() {
+            trace.rt = self.rt()[span].to_vec();
+            trace.intensity = sums;
+        } else {
+            for (row, sum) in timeline.rows_of(span).into_iter().zip(sums) {
+                if self.measured(row, target.mz.into()) {
+                    trace.rt.push(self.rt()[row]);
+                    trace.intensity.push(sum);
+                }
             }
-            Some(_) => 0..0,
+        }
+        if self.has_frames() {
+            trace = trace.merge_frames(|a, b| a + b);
+        }
+        trace
+    }
+
+    fn measured(&self, row: usize, mz: Interval) -> bool {
+        match self.rows.coverage.get(row) {
+            Some(ranges) => ranges.iter().any(|range| range.overlaps(mz)),
+            None => true,
         }
     }
 
-    /// The rows of a span, ascending.
-    fn rows_of(&self, span: Range<usize>) -> Vec<usize> {
-        let mut rows = self.rows[span].to_vec();
-        rows.sort_unstable();
-        rows
+    fn sum(&self, timeline: &Timeline, targets: &[Target], traces: &mut [&mut [f64]]) -> Result<()> {
+        let spans: Vec<Range<usize>> = targets.iter().map(|target| timeline.span(target)).collect();
+        let lengths = traces.iter().map(|trace| trace.len());
+        if !lengths.eq(spans.iter().map(Range::len)) {
+            return Err(Error::invalid(
+                "each trace needs one value for each spectrum in its target's times",
+            ));
+        }
+        let buckets = Buckets::new(targets, &spans);
+        let mut summer = Summer {
+            series: self,
+            timeline,
+            targets,
+            buckets: &buckets,
+            needs_mobility: targets.iter().any(|target| target.mobility.is_some()),
+            candidates: Vec::new(),
+            matches: vec![Match::default(); WAITING_MATCHES],
+        };
+        self.traverse(
+            &|mz, rows| is_wanted(&buckets, timeline, mz, rows),
+            &mut |chunk| summer.add_chunk(chunk, traces),
+        )?;
+        if !timeline.is_row_order {
+            for (trace, span) in traces.iter_mut().zip(spans) {
+                timeline.restore_row_order(span, trace);
+            }
+        }
+        Ok(())
     }
+
+    /// Each point's mobility, where only its spectrum has one.
+    fn mobilities_of_spectra(&self, chunk: &Chunk) -> Result<Vec<f64>> {
+        let mut of_tag = [None; TAGS];
+        let mut of_point = Vec::with_capacity(chunk.tags.len());
+        for &tag in chunk.tags {
+            let known = &mut of_tag[usize::from(tag)];
+            if known.is_none()
+                && let Some(row) = chunk.row(tag)
+            {
+                *known = Some(self.mobility_of_spectrum(self.indices()[row])?);
+            }
+            of_point.push(known.unwrap_or(f64::NAN));
+        }
+        Ok(of_point)
+    }
+
+    fn mobility_of_spectrum(&self, position: usize) -> Result<f64> {
+        self.file.meta(position)?.mobility.ok_or_else(|| {
+            Error::invalid(format!(
+                "a mobility range was given, but spectrum {position} has no ion mobility"
+            ))
+        })
+    }
+}
+
+/// Whether any target reaches into a tile of these m/z values and rows.
+fn is_wanted(buckets: &Buckets, timeline: &Timeline, mz: Interval, rows: &[u32]) -> bool {
+    let mut near = buckets.overlapping(mz.into()).peekable();
+    if near.peek().is_none() {
+        return false;
+    }
+    let mut first = usize::MAX;
+    let mut last = 0;
+    for &row in rows.iter().filter(|&&row| row != NO_ROW) {
+        first = first.min(timeline.ranks[row as usize]);
+        last = last.max(timeline.ranks[row as usize]);
+    }
+    near.any(|entry| entry.first_rank as usize <= last && first < entry.end_rank as usize)
 }
 
 /// A point that counts towards one place in a target's trace.
@@ -102,176 +144,78 @@ struct Match {
     place: u32,
 }
 
-fn add(matches: &[Match], intensity: &[f64], traces: &mut [&mut [f64]]) {
-    for found in matches {
-        traces[found.target as usize][found.place as usize] += intensity[found.point as usize];
-    }
+/// Adds the points of one chunk after another to the targets' traces.
+struct Summer<'a> {
+    series: &'a Series,
+    timeline: &'a Timeline,
+    targets: &'a [Target],
+    buckets: &'a Buckets,
+    needs_mobility: bool,
+    candidates: Vec<(u32, u32)>,
+    matches: Vec<Match>,
 }
 
-impl Series {
-    /// One value for each spectrum within the target's times, empty spectra included.
-    pub fn xic(&self, target: &Target) -> Result<Trace> {
-        Ok(self.xics(std::slice::from_ref(target))?.remove(0))
-    }
-
-    /// [`Series::xic`] for any number of targets in any order, decoding each tile at most once.
-    pub fn xics(&self, targets: &[Target]) -> Result<Vec<Trace>> {
-        let timeline = Timeline::new(self.rt());
-        let empty = |target: &Target| {
-            let span = timeline.span(target);
-            let rt = match timeline.in_row_order {
-                true => self.rt()[span].to_vec(),
-                false => timeline
-                    .rows_of(span)
-                    .into_iter()
-                    .map(|row| self.rt()[row])
-                    .collect(),
-            };
-            Trace {
-                intensity: vec![0.0; rt.len()],
-                rt,
-            }
+impl Summer<'_> {
+    fn add_chunk(&mut self, chunk: &Chunk, traces: &mut [&mut [f64]]) -> Result<()> {
+        let of_spectra = match chunk.mobility {
+            None if self.needs_mobility => self.series.mobilities_of_spectra(chunk)?,
+            _ => Vec::new(),
         };
-        let mut traces: Vec<Trace> = targets.iter().map(empty).collect();
-        self.sum(
-            &timeline,
-            targets,
-            &mut traces
-                .iter_mut()
-                .map(|trace| &mut trace.intensity[..])
-                .collect::<Vec<_>>(),
-        )?;
-        Ok(traces)
-    }
+        let mobility = chunk.mobility.unwrap_or(&of_spectra);
+        let has_further_bounds = self.needs_mobility || chunk.quadrupole.is_some();
+        let rank_of_tag = self.ranks_of_tags(chunk);
 
-    /// [`Series::xics`] into the caller's zeroed slices, each as long as its target's trace.
-    #[doc(hidden)]
-    pub fn add_xics(&self, targets: &[Target], traces: &mut [&mut [f64]]) -> Result<()> {
-        self.sum(&Timeline::new(self.rt()), targets, traces)
-    }
-
-    fn sum(
-        &self,
-        timeline: &Timeline,
-        targets: &[Target],
-        traces: &mut [&mut [f64]],
-    ) -> Result<()> {
-        let spans: Vec<Range<usize>> = targets.iter().map(|target| timeline.span(target)).collect();
-        if !spans
-            .iter()
-            .map(ExactSizeIterator::len)
-            .eq(traces.iter().map(|trace| trace.len()))
-        {
-            return Err(Error::invalid(
-                "each trace needs one value for each spectrum in its target's times",
-            ));
-        }
-        let buckets = Buckets::new(targets, &spans);
-        let wanted = |mz: (f64, f64), rows: &[u32]| {
-            let mut near = buckets.overlapping(mz).peekable();
-            let ranks = || {
-                rows.iter()
-                    .filter(|&&row| row != NO_ROW)
-                    .map(|&row| timeline.ranks[row as usize])
-            };
-            near.peek().is_some()
-                && ranks()
-                    .min()
-                    .zip(ranks().max())
-                    .is_some_and(|(first, last)| {
-                        near.any(|entry| {
-                            entry.first_rank as usize <= last && first < entry.end_rank as usize
-                        })
-                    })
-        };
-        let by_mobility = targets.iter().any(|target| target.mobility.is_some());
-        let (mut hits, mut ranks) = (Vec::new(), [NO_ROW; 256]);
-        let mut matches = vec![Match::default(); 1024];
-        self.scan(&wanted, &mut |chunk| {
-            ranks.fill(NO_ROW);
-            ranks.iter_mut().zip(chunk.rows).for_each(|(rank, &row)| {
-                *rank = timeline
-                    .ranks
-                    .get(row as usize)
-                    .map_or(NO_ROW, |&rank| rank as u32)
-            });
-            let of_scans = if by_mobility && chunk.mobility.is_none() {
-                self.scan_mobilities(chunk)?
-            } else {
-                Vec::new()
-            };
-            let mobility = chunk.mobility.unwrap_or(&of_scans);
-            // Matching first and adding afterwards lets the scattered additions overlap their cache misses.
-            let mut count = 0;
-            for &(point, bucket) in buckets.candidates(chunk.mz, &mut hits) {
-                let (mz, rank) = (
-                    chunk.mz[point as usize],
-                    ranks[usize::from(chunk.tags[point as usize])],
-                );
-                let entries = buckets.entries(bucket);
-                if count + entries.len() > matches.len() {
-                    add(
-                        &matches[..std::mem::take(&mut count)],
-                        chunk.intensity,
-                        traces,
-                    );
-                    matches.resize(matches.len().max(entries.len()), Match::default());
-                }
-                for entry in entries {
-                    let inside = (entry.low < mz)
-                        & (mz < entry.high)
-                        & (entry.first_rank <= rank)
-                        & (rank < entry.end_rank);
-                    let passes = |(low, high): (f64, f64)| {
-                        low < mobility[point as usize] && mobility[point as usize] < high
-                    };
-                    matches[count] = Match {
-                        point,
-                        target: entry.target,
-                        place: rank.wrapping_sub(entry.first_rank),
-                    };
-                    count += usize::from(
-                        inside
-                            & (!by_mobility
-                                || targets[entry.target as usize].mobility.is_none_or(passes)),
-                    );
-                }
+        // Matching first and adding afterwards lets the scattered additions overlap their cache misses.
+        let mut count = 0;
+        for &(point, bucket) in self.buckets.candidates(chunk.mz, &mut self.candidates) {
+            let mz = chunk.mz[point as usize];
+            let rank = rank_of_tag[usize::from(chunk.tags[point as usize])];
+            let entries = self.buckets.entries(bucket);
+            if count + entries.len() > self.matches.len() {
+                add(&self.matches[..count], chunk.intensity, traces);
+                count = 0;
+                let room = self.matches.len().max(entries.len());
+                self.matches.resize(room, Match::default());
             }
-            add(&matches[..count], chunk.intensity, traces);
-            Ok(())
-        })?;
-        for (trace, span) in traces
-            .iter_mut()
-            .zip(spans)
-            .filter(|_| !timeline.in_row_order)
-        {
-            let by_row: Vec<f64> = timeline
-                .rows_of(span.clone())
-                .into_iter()
-                .map(|row| trace[timeline.ranks[row] - span.start])
-                .collect();
-            trace.copy_from_slice(&by_row);
+            for entry in entries {
+                // Every pair is written down, and kept by counting it: a branch would be guessed wrong.
+                self.matches[count] = Match {
+                    point,
+                    target: entry.target,
+                    place: rank.wrapping_sub(entry.first_rank),
+                };
+                let mut counts = (entry.low < mz)
+                    & (mz < entry.high)
+                    & (entry.first_rank <= rank)
+                    & (rank < entry.end_rank);
+                if has_further_bounds {
+                    let target = &self.targets[entry.target as usize];
+                    let precursor_mz = target.precursor_mz.or(self.series.precursor_mz);
+                    counts &= chunk.isolated(point as usize, precursor_mz);
+                    if let Some((low, high)) = target.mobility {
+                        counts &= low < mobility[point as usize] && mobility[point as usize] < high;
+                    }
+                }
+                count += usize::from(counts);
+            }
         }
+        add(&self.matches[..count], chunk.intensity, traces);
         Ok(())
     }
 
-    /// For points without a mobility of their own, that of their spectrum.
-    fn scan_mobilities(&self, chunk: &Chunk) -> Result<Vec<f64>> {
-        let mut of_tag = [None; 256];
-        let mut of_point = |tag: u8| {
-            let Some(index) = chunk.row(tag).map(|row| self.indices()[row]) else {
-                return Ok(f64::NAN);
-            };
-            let known = &mut of_tag[usize::from(tag)];
-            if known.is_none() {
-                *known = self.run.meta(index)?.mobility;
+    fn ranks_of_tags(&self, chunk: &Chunk) -> [u32; TAGS] {
+        let mut ranks = [NO_ROW; TAGS];
+        for (rank, &row) in ranks.iter_mut().zip(chunk.rows) {
+            if row != NO_ROW {
+                *rank = self.timeline.ranks[row as usize] as u32;
             }
-            known.ok_or_else(|| {
-                Error::invalid(format!(
-                    "a mobility range was given, but spectrum {index} has no ion mobility"
-                ))
-            })
-        };
-        chunk.tags.iter().map(|&tag| of_point(tag)).collect()
+        }
+        ranks
+    }
+}
+
+fn add(matches: &[Match], intensity: &[f64], traces: &mut [&mut [f64]]) {
+    for found in matches {
+        traces[found.target as usize][found.place as usize] += intensity[found.point as usize];
     }
 }

@@ -1,6 +1,6 @@
 use std::ops::Range;
 
-use super::Target;
+use super::target::Target;
 
 /// With this many buckets for each target, most points fall in an empty one.
 const BUCKETS_PER_TARGET: usize = 16;
