@@ -12,55 +12,34 @@
 //! # Ok::<(), aird_format::Error>(())
 //! ```
 
-mod compare;
-mod compat;
 mod destination;
-mod export;
 mod options;
+mod output_format;
+mod paths;
+mod pipe;
 mod progress;
-mod salvage;
-mod source;
-mod store;
-mod windows;
+mod report;
+mod sinks;
+mod sources;
+mod steps;
 
-use std::{
-    ops::ControlFlow,
-    path::{Path, PathBuf},
-};
+use std::{ops::ControlFlow, path::Path};
 
 pub use aird_exchange::{Arrays, Format};
-use aird_format::{Precision, Result};
+use aird_format::Result;
+use aird_reader::Run;
 pub use aird_upstream::Layout;
 use aird_writer::Output;
-pub use compare::{Comparison, compare};
-pub use destination::{Destination, OutputFormat};
+pub use destination::Destination;
 pub use options::Options;
+pub use output_format::OutputFormat;
+pub(crate) use paths::display_name;
 use progress::Progress;
-pub(crate) use salvage::ranges;
-use source::Source;
-pub(crate) use source::{Content, display_name};
-
-/// What a conversion did.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Report {
-    /// The file written.
-    pub output: PathBuf,
-    /// The spectra read.
-    pub spectra: usize,
-    /// Their points.
-    pub points: u64,
-    /// The chromatograms read.
-    pub chromatograms: usize,
-    /// The input's length.
-    pub input_bytes: u64,
-    /// The output's length.
-    pub output_bytes: u64,
-    /// How far the output may be from the original source; `None` where the warnings say it.
-    pub precision: Option<Precision>,
-    /// Oddities of the input, and what the output could not hold.
-    pub warnings: Vec<String>,
-}
+pub use report::Report;
+use sinks::compare::CompareSink;
+pub use sinks::compare::Comparison;
+#[cfg(feature = "cli")]
+pub(crate) use sources::{Content, salvage::ranges};
 
 /// Converts one run. The output appears whole or not at all.
 ///
@@ -87,24 +66,30 @@ fn run(
     options: &Options,
     progress: &mut Progress,
 ) -> Result<Report> {
-    let source = Source::open(input)?;
-    let (output, target) = output.resolve(input, &source, options)?;
-    options.validate(target, &source)?;
+    let source = sources::open(input, options)?;
+    let origin = source.origin();
+    let (output, format) = output.resolve(input, &origin, options)?;
+    options.validate(format, &origin)?;
     Output::ensure_distinct(input, &output)?;
-    if source.run().is_some() {
+    if origin.is_aird {
         // A run may be named by its index, as `X.json` or `X.aird.json`.
         Output::ensure_distinct(input.with_extension("aird"), &output)?;
         Output::ensure_distinct(input.with_extension(""), &output)?;
     }
-    let mut report = match (target, options.compat) {
-        (OutputFormat::Aird, None) => store::to_file(source, &output, options, progress),
-        (OutputFormat::Aird, Some(layout)) => {
-            compat::write(source, input, &output, layout, options, progress)
-        }
-        (OutputFormat::Exchange(format), _) => {
-            export::write(source, &output, format, options, progress)
-        }
-    }?;
+    let mut steps = steps::asked_for(options);
+    let sink = sinks::create(input, &origin, &output, format, options)?;
+    let mut report = pipe::pump(source, &mut steps, sink, progress)?;
     report.output = output;
     Ok(report)
+}
+
+/// Compares a run with a file in any format. A difference beyond the run's bounds is an error.
+pub fn compare(run: &Run, source: impl AsRef<Path>) -> Result<Comparison> {
+    let name = display_name(source.as_ref());
+    let mut carry_on = |_| ControlFlow::Continue(());
+    let compared = sources::open(source.as_ref(), &Options::default()).and_then(|source| {
+        let sink = Box::new(CompareSink::new(run, &source.origin(), &name));
+        pipe::pump(source, &mut [], sink, &mut Progress::new(&mut carry_on))
+    });
+    compared.map_err(|error| error.in_file(&name))
 }

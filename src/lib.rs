@@ -12,6 +12,7 @@
 //! # Ok::<(), aird::Error>(())
 //! ```
 
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 pub mod convert;

@@ -95,10 +95,11 @@ impl Header {
 
 /// The Waters function or the Sciex experiment that a native id names.
 fn function_in(id: &str) -> Option<u32> {
-    id.split_whitespace().find_map(|word| match word.split_once('=')? {
-        ("function" | "experiment", number) => number.parse().ok(),
-        _ => None,
-    })
+    id.split_whitespace()
+        .find_map(|word| match word.split_once('=')? {
+            ("function" | "experiment", number) => number.parse().ok(),
+            _ => None,
+        })
 }
 
 #[cfg(test)]

@@ -57,6 +57,17 @@ impl Interval {
         f64::midpoint(self.low, self.high)
     }
 
+    /// Of the ranges that hold `value`, the one whose centre is nearest to it.
+    #[doc(hidden)]
+    pub fn nearest_holding(ranges: &[Self], value: f64) -> Option<Self> {
+        let holding = ranges.iter().copied().filter(|range| range.contains(value));
+        holding.min_by(|a, b| {
+            (a.centre() - value)
+                .abs()
+                .total_cmp(&(b.centre() - value).abs())
+        })
+    }
+
     fn parse_with(text: &str, parse_end: fn(&str) -> Result<f64>) -> Result<Self> {
         let Some((start, end)) = text.split_once(':') else {
             return Err(Error::invalid(
@@ -164,7 +175,14 @@ mod tests {
 
     #[test]
     fn times_take_a_unit() {
-        for text in ["750", "750s", " 750 Sec", "12.5min", "12.5 MINUTES", "7.5e2"] {
+        for text in [
+            "750",
+            "750s",
+            " 750 Sec",
+            "12.5min",
+            "12.5 MINUTES",
+            "7.5e2",
+        ] {
             assert_eq!(parse_time(text).ok(), Some(750.0), "{text}");
         }
         for text in ["min", "12m", "12h", "inf", "nan", "1e308min", "12é"] {

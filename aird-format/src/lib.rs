@@ -40,7 +40,9 @@ pub use float::{narrow, rank, widen};
 pub use index::{Block, Index, Section};
 pub use interval::{Interval, parse_number, parse_time};
 pub use precision::Precision;
-pub use spectrum::{Array, Polarity, Precursor, Representation, ScanType, Spectrum, SpectrumMeta, Window};
+pub use spectrum::{
+    Array, Polarity, Precursor, Representation, ScanType, Spectrum, SpectrumMeta, Window,
+};
 pub use tolerance::Tolerance;
 pub use url::{is_url, redact};
 

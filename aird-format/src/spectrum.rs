@@ -137,7 +137,11 @@ impl SpectrumMeta {
             })
         };
         self.scan
-            .or_else(|| ["scan=", "scanId=", "spectrum="].into_iter().find_map(field))
+            .or_else(|| {
+                ["scan=", "scanId=", "spectrum="]
+                    .into_iter()
+                    .find_map(field)
+            })
             .or_else(|| self.id.parse().ok())
     }
 

@@ -42,7 +42,10 @@ impl Channels {
             )));
         };
         let channel = file.store.blocks()[block].channel;
-        cached(cell, || Series::new(file, channel, file.store.positions_of(block)?)).cloned()
+        cached(cell, || {
+            Series::new(file, channel, file.store.positions_of(block)?)
+        })
+        .cloned()
     }
 
     pub fn all(&self, file: &File) -> Result<Vec<Channel>> {

@@ -52,7 +52,11 @@ impl fmt::Display for Damage {
 }
 
 impl Damage {
-    pub(crate) fn new(error: Error, of_spectra: bool, positions: impl IntoIterator<Item = usize>) -> Self {
+    pub(crate) fn new(
+        error: Error,
+        of_spectra: bool,
+        positions: impl IntoIterator<Item = usize>,
+    ) -> Self {
         let positions = positions.into_iter().collect();
         let (spectra, chromatograms) = if of_spectra {
             (positions, Vec::new())
@@ -67,4 +71,3 @@ impl Damage {
         }
     }
 }
-

@@ -44,11 +44,26 @@ impl File {
         self.at(SPECTRA, position, self.store.spectrum_count(), read)
     }
 
-    pub fn at_chromatogram<T>(&self, position: usize, read: impl FnOnce() -> Result<T>) -> Result<T> {
-        self.at(CHROMATOGRAMS, position, self.store.chromatogram_count(), read)
+    pub fn at_chromatogram<T>(
+        &self,
+        position: usize,
+        read: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        self.at(
+            CHROMATOGRAMS,
+            position,
+            self.store.chromatogram_count(),
+            read,
+        )
     }
 
-    fn at<T>(&self, Noun { one, many }: Noun, position: usize, count: usize, read: impl FnOnce() -> Result<T>) -> Result<T> {
+    fn at<T>(
+        &self,
+        Noun { one, many }: Noun,
+        position: usize,
+        count: usize,
+        read: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
         self.named(match count {
             0 => Err(Error::not_found(format!(
                 "there is no {one} {position}: the run has no {many}"

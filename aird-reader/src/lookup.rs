@@ -68,7 +68,10 @@ impl Lookups {
     }
 }
 
-fn sorted_keys<K: Ord>(file: &File, key_of: impl Fn(usize) -> Result<Option<K>>) -> Result<Vec<(K, usize)>> {
+fn sorted_keys<K: Ord>(
+    file: &File,
+    key_of: impl Fn(usize) -> Result<Option<K>>,
+) -> Result<Vec<(K, usize)>> {
     let positions: Vec<usize> = (0..file.store.spectrum_count()).collect();
     file.store.prefetch_metas(&positions)?;
     let mut keys = Vec::new();
@@ -97,7 +100,12 @@ fn sorted_times(file: &File) -> Result<Vec<(f64, usize)>> {
         }
     }
     let positions: Vec<usize> = (0..is_counted.len()).filter(|&at| is_counted[at]).collect();
-    let mut times: Vec<_> = file.store.times(&positions)?.into_iter().zip(positions).collect();
+    let mut times: Vec<_> = file
+        .store
+        .times(&positions)?
+        .into_iter()
+        .zip(positions)
+        .collect();
     times.retain(|(rt, _)| rt.is_finite());
     times.sort_by(|a, b| a.0.total_cmp(&b.0));
     Ok(times)

@@ -56,7 +56,8 @@ impl Native {
             directories: cells(catalog.stacks.len()),
             spectra: list(&catalog.spectrum_pages),
             chromatograms: list(&catalog.chromatogram_pages),
-            markup_facts: (index.version == 1).then(|| MarkupFacts::new(catalog.spectrum_pages.len())),
+            markup_facts: (index.version == 1)
+                .then(|| MarkupFacts::new(catalog.spectrum_pages.len())),
             source,
             index,
             index_part,
@@ -125,7 +126,10 @@ impl Native {
 
     /// Gives a chromatogram's points, which are stored as a spectrum's are, their metadata.
     fn chromatogram_of(&self, position: usize, points: Spectrum) -> Result<Chromatogram> {
-        let meta = self.chromatograms.row(position)?.into_chromatogram(position);
+        let meta = self
+            .chromatograms
+            .row(position)?
+            .into_chromatogram(position);
         let mut chromatogram = Chromatogram::new(meta, points.mz, points.intensity);
         chromatogram.arrays = points.arrays;
         Ok(chromatogram)

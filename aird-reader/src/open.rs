@@ -64,8 +64,7 @@ pub fn open(path: &Path) -> Result<Arc<dyn Store>> {
                 ),
             )
         };
-        return Upstream::open(&*source, place.sibling("aird")?.ok_or_else(missing)?)
-            .map(shared);
+        return Upstream::open(&*source, place.sibling("aird")?.ok_or_else(missing)?).map(shared);
     }
     if extension == "aird" && !resembles_ours(&head) {
         for extension in INDEX_EXTENSIONS {

@@ -145,7 +145,8 @@ impl Run {
 
     /// The stored chromatogram at a 0-based position, its points in the source's order.
     pub fn chromatogram(&self, index: usize) -> Result<Chromatogram> {
-        self.file().at_chromatogram(index, || self.store().chromatogram(index))
+        self.file()
+            .at_chromatogram(index, || self.store().chromatogram(index))
     }
 
     /// Every stored chromatogram with its markup.

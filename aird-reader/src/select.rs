@@ -55,10 +55,13 @@ impl Run {
                 .unwrap_or_default();
             return Err(Error::not_found(format!(
                 "the run has no MS{level} spectra{precursor}{advice}"
-            )).in_file(self.name()));
+            ))
+            .in_file(self.name()));
         }
         let channels = narrow(channels, selector).map_err(|error| error.in_file(self.name()))?;
-        Ok(self.series(&channels[0])?.for_precursor(selector.precursor_mz))
+        Ok(self
+            .series(&channels[0])?
+            .for_precursor(selector.precursor_mz))
     }
 }
 

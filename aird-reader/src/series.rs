@@ -177,7 +177,9 @@ impl Series {
     pub fn point_counts(&self) -> &[u32] {
         self.rows.point_counts.get_or_init(|| {
             let positions = self.indices().iter();
-            positions.map(|&at| self.file.store.count_points(at)).collect()
+            positions
+                .map(|&at| self.file.store.count_points(at))
+                .collect()
         })
     }
 
@@ -195,7 +197,11 @@ impl Series {
     }
 
     fn subset(&self, rows: &[usize]) -> Self {
-        let counts = self.rows.point_counts.get().map(|counts| pick(counts, rows));
+        let counts = self
+            .rows
+            .point_counts
+            .get()
+            .map(|counts| pick(counts, rows));
         let subset = Rows {
             indices: pick(self.indices(), rows).into(),
             rt: pick(self.rt(), rows),
@@ -226,20 +232,27 @@ impl Series {
     }
 
     /// A value that the metadata states, and that `merge` makes of the intensities where it does not.
-    fn stated(&self, stated: fn(&SpectrumMeta) -> Option<f64>, merge: fn(f64, f64) -> f64) -> Result<Trace> {
-        self.file.named(self.file.store.prefetch_metas(self.indices()))?;
+    fn stated(
+        &self,
+        stated: fn(&SpectrumMeta) -> Option<f64>,
+        merge: fn(f64, f64) -> f64,
+    ) -> Result<Trace> {
+        self.file
+            .named(self.file.store.prefetch_metas(self.indices()))?;
         let mut trace = Trace {
             rt: self.rt().to_vec(),
             intensity: Vec::with_capacity(self.len()),
         };
         for &position in self.indices() {
-            trace.intensity.push(match stated(&self.file.meta(position)?) {
-                Some(value) => value,
-                None => {
-                    let spectrum = self.file.spectrum(position, PointOrder::AscendingMz)?;
-                    spectrum.intensity.into_iter().fold(0.0, merge)
-                }
-            });
+            trace
+                .intensity
+                .push(match stated(&self.file.meta(position)?) {
+                    Some(value) => value,
+                    None => {
+                        let spectrum = self.file.spectrum(position, PointOrder::AscendingMz)?;
+                        spectrum.intensity.into_iter().fold(0.0, merge)
+                    }
+                });
         }
         if self.has_frames() {
             trace = trace.merge_frames(merge);
@@ -264,7 +277,11 @@ impl Series {
 
     /// Calls `visitor` with the row, m/z and intensity of each point whose m/z lies in `mz`,
     /// holding none in memory. The rows are interleaved; within one, m/z ascends.
-    pub fn visit(&self, mz: RangeInclusive<f64>, mut visitor: impl FnMut(usize, f64, f64)) -> Result<()> {
+    pub fn visit(
+        &self,
+        mz: RangeInclusive<f64>,
+        mut visitor: impl FnMut(usize, f64, f64),
+    ) -> Result<()> {
         let range = Interval::from(mz.into_inner());
         self.traverse(&|slice, _| slice.overlaps(range), &mut |chunk| {
             for (point, (&tag, &mz)) in chunk.tags.iter().zip(chunk.mz).enumerate() {
@@ -288,5 +305,7 @@ impl Series {
 
 /// The values at `rows`, of a column that may be absent altogether.
 fn pick<T: Clone>(column: &[T], rows: &[usize]) -> Vec<T> {
-    rows.iter().filter_map(|&row| column.get(row).cloned()).collect()
+    rows.iter()
+        .filter_map(|&row| column.get(row).cloned())
+        .collect()
 }

@@ -5,7 +5,9 @@
 
 use std::sync::Arc;
 
-use aird_format::{Block, Chromatogram, ChromatogramMeta, Index, Interval, Result, Spectrum, SpectrumMeta};
+use aird_format::{
+    Block, Chromatogram, ChromatogramMeta, Index, Interval, Result, Spectrum, SpectrumMeta,
+};
 
 use crate::damage::Damage;
 

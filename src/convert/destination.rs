@@ -6,39 +6,11 @@ use aird_exchange::Format;
 use aird_format::{Error, Result};
 
 use super::{
-    Options, Source,
-    source::{as_url, file_name, has_extension},
+    options::Options,
+    output_format::OutputFormat,
+    paths::{as_url, file_name, has_extension, without_gz},
+    pipe::Origin,
 };
-
-/// The format of an output.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum OutputFormat {
-    /// Aird.
-    Aird,
-    /// mzML, mzXML or MGF.
-    Exchange(Format),
-}
-
-impl OutputFormat {
-    /// The format of that name or extension, in any letter case.
-    pub fn from_name(name: &str) -> Option<Self> {
-        let aird = name.eq_ignore_ascii_case("aird").then_some(Self::Aird);
-        aird.or(Format::from_name(name).map(Self::Exchange))
-    }
-
-    pub(crate) fn from_path(path: &Path) -> Option<Self> {
-        Self::from_name(without_gz(path).extension()?.to_str()?)
-    }
-
-    fn extension(self) -> &'static str {
-        match self {
-            Self::Aird => "aird",
-            Self::Exchange(Format::Mgf) => "mgf",
-            Self::Exchange(format) => format.name(),
-        }
-    }
-}
 
 /// Where an output goes. Any path converts into [`Destination::File`].
 ///
@@ -66,11 +38,11 @@ impl Destination {
     pub(super) fn resolve(
         &self,
         input: &Path,
-        source: &Source,
+        origin: &Origin,
         options: &Options,
     ) -> Result<(PathBuf, OutputFormat)> {
-        let back = OutputFormat::Exchange(source.format().unwrap_or(Format::MzMl));
-        let to_aird = source.run().is_none() || options.compat.is_some();
+        let back = OutputFormat::Exchange(origin.format.unwrap_or(Format::MzMl));
+        let to_aird = !origin.is_aird || options.compat.is_some();
         let usual = options
             .to
             .unwrap_or(if to_aird { OutputFormat::Aird } else { back });
@@ -119,12 +91,5 @@ impl Destination {
             Self::Folder(folder) => Some(folder.join(stem.file_name()?)),
             Self::BesideInput => Some(stem),
         }
-    }
-}
-
-pub(super) fn without_gz(path: &Path) -> PathBuf {
-    match has_extension(path, "gz") {
-        true => path.with_extension(""),
-        false => path.to_owned(),
     }
 }

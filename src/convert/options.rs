@@ -3,7 +3,7 @@ use aird_format::{Error, Precision, Result};
 use aird_upstream::Layout;
 use aird_writer::Codec;
 
-use super::{OutputFormat, Source};
+use super::{output_format::OutputFormat, pipe::Origin};
 
 /// The choices of a conversion, named as the flags of `aird convert` are.
 ///
@@ -74,7 +74,7 @@ impl Options {
     }
 
     /// Refuses choices that contradict each other or would have no effect.
-    pub(super) fn validate(&self, target: OutputFormat, source: &Source) -> Result<()> {
+    pub(super) fn validate(&self, target: OutputFormat, origin: &Origin) -> Result<()> {
         let (to_aird, compat) = (target == OutputFormat::Aird, self.compat.is_some());
         let bounds = self.mz_error.or(self.intensity_error).is_some();
         let is_window =
@@ -105,7 +105,7 @@ impl Options {
                 "--compat stores fixed decimals with its own codecs; use --mz-decimals and --intensity-decimals",
             ),
             (
-                self.salvage && source.run().is_none(),
+                self.salvage && !origin.is_aird,
                 "--salvage is for Aird files",
             ),
             (

@@ -17,7 +17,9 @@ pub fn read_header(markup: &[u8], header: &mut Header) {
             b"msMassAnalyzer" => {
                 let description = tag.text("value").unwrap_or_default();
                 if let Some(name) = analyser::of_description(&description) {
-                    header.analysers.insert(instrument.to_vec(), name.to_owned());
+                    header
+                        .analysers
+                        .insert(instrument.to_vec(), name.to_owned());
                 }
             }
             _ => {}

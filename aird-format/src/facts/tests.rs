@@ -53,7 +53,8 @@ fn a_scan_that_names_no_configuration_has_the_default_ones_last_analyser() {
 
 #[test]
 fn mzxml_attributes_become_facts() {
-    let header = r#"<msInstrument msInstrumentID="2"><msMassAnalyzer value="Ion Trap"/></msInstrument>"#;
+    let header =
+        r#"<msInstrument msInstrumentID="2"><msMassAnalyzer value="Ion Trap"/></msInstrument>"#;
     let scan = br#"<scan msInstrumentID="2" scanType="zoom" startMz="5" endMz="15" lowMz="7"
         collisionEnergy="35" filterLine="+ p NSI cv=-45.00 Z ms"><precursorMz precursorScanNum="4">"#;
     let meta = facts("mzXML", header, "scan=5", scan);

@@ -4,7 +4,10 @@ mod facts;
 mod row;
 
 pub use self::row::Row;
-use self::{facts::{FactColumns, Facts}, row::{NUMBERS, PRECURSOR_NUMBERS, precursor_from, precursor_numbers}};
+use self::{
+    facts::{FactColumns, Facts},
+    row::{NUMBERS, PRECURSOR_NUMBERS, precursor_from, precursor_numbers},
+};
 use crate::{
     Codec, Result,
     codec::{

@@ -36,7 +36,13 @@ impl BandCursor {
 impl Cursor for BandCursor {
     fn points(&mut self, position: usize, wanted: &dyn Fn(usize) -> bool) -> Result<Spectrum> {
         let file = &*self.file;
-        self.ahead.take(file, &file.spectra, position, PointOrder::AscendingMz, wanted)
+        self.ahead.take(
+            file,
+            &file.spectra,
+            position,
+            PointOrder::AscendingMz,
+            wanted,
+        )
     }
 
     fn batch(&mut self, first: usize) -> Vec<Option<Spectrum>> {
@@ -60,15 +66,24 @@ impl Cursor for BandCursor {
             .filter_map(|(stack, band)| decode_band(file, stack, band, PointOrder::Source).ok())
             .collect();
         let layers = decoded.into_iter().flatten();
-        self.ahead.0.extend(layers.filter(|&(position, _)| position >= first));
-        (first..end).map(|position| self.ahead.0.remove(&position)).collect()
+        self.ahead
+            .0
+            .extend(layers.filter(|&(position, _)| position >= first));
+        (first..end)
+            .map(|position| self.ahead.0.remove(&position))
+            .collect()
     }
 
     fn chromatogram(&mut self, position: usize) -> Result<(Chromatogram, Vec<u8>)> {
         let file = &*self.file;
         let list = &file.chromatograms;
-        let points = self.ahead.take(file, list, position, PointOrder::Source, &|_| true)?;
-        Ok((file.chromatogram_of(position, points)?, list.markup(position)?))
+        let points = self
+            .ahead
+            .take(file, list, position, PointOrder::Source, &|_| true)?;
+        Ok((
+            file.chromatogram_of(position, points)?,
+            list.markup(position)?,
+        ))
     }
 }
 
@@ -94,10 +109,16 @@ impl Ahead {
 }
 
 /// Every layer of a band, with its position.
-fn decode_band(file: &Native, stack: usize, band: usize, order: PointOrder) -> Result<Vec<(usize, Spectrum)>> {
+fn decode_band(
+    file: &Native,
+    stack: usize,
+    band: usize,
+    order: PointOrder,
+) -> Result<Vec<(usize, Spectrum)>> {
     let band = file.band(stack, band)?;
     // A band's tiles lie all through its stack, and the other bands will be wanted next.
-    file.source.prefetch(&mut [band.directory.range()].into_iter())?;
+    file.source
+        .prefetch(&mut [band.directory.range()].into_iter())?;
     let layers = band.layers()?.into_iter();
     let points = layers.map(|layer| layer.into_points(order == PointOrder::Source));
     Ok(band.positions().iter().copied().zip(points).collect())

@@ -133,7 +133,9 @@ impl List {
     /// A record's markup, from the texts of its page.
     pub fn markup_from(&self, texts: &Texts, position: usize) -> Result<Vec<u8>> {
         let location = self.location(position)?;
-        let hints = self.row(position)?.markup_hints(position, location.points, location.rt);
+        let hints = self
+            .row(position)?
+            .markup_hints(position, location.points, location.rt);
         Ok(texts.get(self.page_of(position).1, &hints))
     }
 }

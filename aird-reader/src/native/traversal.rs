@@ -74,7 +74,8 @@ impl Traversal for TileTraversal {
     fn visit(&self, wanted: Wanted, visitor: Visitor) -> Result<()> {
         let tiles = self.tiles(wanted)?;
         let file = &*self.file;
-        file.source.prefetch(&mut tiles.iter().map(|(_, part)| part.range()))?;
+        file.source
+            .prefetch(&mut tiles.iter().map(|(_, part)| part.range()))?;
         with_tile(|tile| {
             for (rows, part) in tiles {
                 let band = file.band(rows.stack, rows.band)?;

@@ -57,7 +57,9 @@ impl Timeline {
     /// Puts the values of a span, which are by rank, in order of row.
     pub fn restore_row_order(&self, span: Range<usize>, values: &mut [f64]) {
         let rows = self.rows_of(span.clone()).into_iter();
-        let by_row: Vec<f64> = rows.map(|row| values[self.ranks[row] - span.start]).collect();
+        let by_row: Vec<f64> = rows
+            .map(|row| values[self.ranks[row] - span.start])
+            .collect();
         values.copy_from_slice(&by_row);
     }
 }

@@ -29,7 +29,9 @@ impl Series {
         let mut traces: Vec<&mut [f64]> = sums.iter_mut().map(Vec::as_mut_slice).collect();
         self.sum(&timeline, targets, &mut traces)?;
         let pairs = targets.iter().zip(sums);
-        Ok(pairs.map(|(target, sums)| self.trace_of(&timeline, target, sums)).collect())
+        Ok(pairs
+            .map(|(target, sums)| self.trace_of(&timeline, target, sums))
+            .collect())
     }
 
     /// Adds to the caller's zeroed slices, each with one value for every row in its target's times.
@@ -66,7 +68,12 @@ impl Series {
         }
     }
 
-    fn sum(&self, timeline: &Timeline, targets: &[Target], traces: &mut [&mut [f64]]) -> Result<()> {
+    fn sum(
+        &self,
+        timeline: &Timeline,
+        targets: &[Target],
+        traces: &mut [&mut [f64]],
+    ) -> Result<()> {
         let spans: Vec<Range<usize>> = targets.iter().map(|target| timeline.span(target)).collect();
         let lengths = traces.iter().map(|trace| trace.len());
         if !lengths.eq(spans.iter().map(Range::len)) {

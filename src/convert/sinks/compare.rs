@@ -1,12 +1,13 @@
 //! Every value of an Aird file against its source.
 
-use std::{ops::ControlFlow, path::Path};
-
 use aird_exchange::Record;
 use aird_format::{Array, Chromatogram, Error, Precision, Result, Spectrum, SpectrumMeta};
 use aird_reader::Run;
 
-use super::{Progress, Source, display_name, source};
+use crate::convert::{
+    pipe::{Header, Origin, Sink, chromatograms_of, spectra_of},
+    progress::Progress,
+};
 
 /// The largest differences between a run and its source, all within the recorded bounds.
 #[derive(Clone, Debug, Default)]
@@ -26,49 +27,71 @@ pub struct Comparison {
     pub changed_windows: usize,
 }
 
-/// Compares a run with a file in any format. A difference beyond the run's bounds is an error.
-pub fn compare(run: &Run, source: impl AsRef<Path>) -> Result<Comparison> {
-    let source_name = display_name(source.as_ref());
-    let source = Source::open(source.as_ref()).map_err(|error| error.in_file(&source_name))?;
-    let index = run.index();
-    let mut comparer = Comparer {
-        precision: index.precision,
-        // Other formats have other ids, and hold less.
-        same_facts: source.format().is_some_and(|format| {
-            index.description.source_format.as_deref() == Some(format.name())
-        }),
-        result: Comparison {
-            same_markup: true,
-            ..Comparison::default()
-        },
-    };
-    let differs = |error: Error| {
-        error
-            .at(format!("does not match {source_name}"))
-            .in_file(run.name())
-    };
-    let (mut spectra, mut chromatograms) = (source::spectra(run), source::chromatograms(run));
-    let mut carry_on = |_| ControlFlow::Continue(());
-    let finished = source.for_each(false, &mut Progress::new(&mut carry_on), |original| {
-        let stored = match original {
-            Record::Spectrum(..) => spectra.next(),
-            Record::Chromatogram(..) => chromatograms.next(),
+type Records = Box<dyn Iterator<Item = Result<Record>> + Send>;
+
+/// Takes the source's records, and reads the run's alongside.
+pub(in crate::convert) struct CompareSink {
+    run: Run,
+    source_name: String,
+    spectra: Records,
+    chromatograms: Records,
+    comparer: Comparer,
+}
+
+impl CompareSink {
+    pub fn new(run: &Run, source: &Origin, source_name: &str) -> Self {
+        let stored_format = run.index().description.source_format.as_deref();
+        let comparer = Comparer {
+            precision: run.index().precision,
+            // Other formats have other ids, and hold less.
+            same_facts: source
+                .format
+                .is_some_and(|format| stored_format == Some(format.name())),
+            result: Comparison {
+                same_markup: true,
+                ..Comparison::default()
+            },
         };
-        comparer
-            .record(stored.transpose()?, original)
-            .map_err(differs)
-    });
-    let outline = finished
-        .map_err(|error| error.in_file(&source_name))?
-        .outline;
-    if (outline.spectra, outline.chromatograms) != (index.spectra, index.chromatograms) {
-        return Err(differs(Error::corrupt(format!(
-            "it has {} spectra and {} chromatograms, the source {} and {}",
-            index.spectra, index.chromatograms, outline.spectra, outline.chromatograms
-        ))));
+        Self {
+            run: run.clone(),
+            source_name: source_name.to_owned(),
+            spectra: Box::new(spectra_of(run)),
+            chromatograms: Box::new(chromatograms_of(run)),
+            comparer,
+        }
     }
-    comparer.result.same_markup &= outline.markup == run.run_markup()?;
-    Ok(comparer.result)
+
+    fn mismatch(&self, cause: Error) -> Error {
+        let place = format!("does not match {}", self.source_name);
+        cause.at(place).in_file(self.run.name())
+    }
+}
+
+impl Sink for CompareSink {
+    type Outcome = Comparison;
+
+    fn push(&mut self, original: Record) -> Result<()> {
+        let stored = match original {
+            Record::Spectrum(..) => self.spectra.next(),
+            Record::Chromatogram(..) => self.chromatograms.next(),
+        };
+        let compared = self.comparer.record(stored.transpose()?, original);
+        compared.map_err(|error| self.mismatch(error))
+    }
+
+    fn finish(self: Box<Self>, header: Header, _: &mut Progress) -> Result<Comparison> {
+        let index = self.run.index();
+        let source = header.outline;
+        if source.spectra != index.spectra || source.chromatograms != index.chromatograms {
+            return Err(self.mismatch(Error::corrupt(format!(
+                "it has {} spectra and {} chromatograms, the source {} and {}",
+                index.spectra, index.chromatograms, source.spectra, source.chromatograms
+            ))));
+        }
+        let mut result = self.comparer.result;
+        result.same_markup &= source.markup == self.run.run_markup()?;
+        Ok(result)
+    }
 }
 
 struct Comparer {

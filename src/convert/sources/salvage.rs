@@ -5,23 +5,33 @@ use aird_format::{Error, ErrorKind, Result};
 use aird_reader::Run;
 use rayon::prelude::*;
 
-use super::{
-    Progress,
-    source::{self, Finished},
+use super::run::origin_of;
+use crate::convert::{
+    pipe::{Emit, Header, Origin, Source, chromatograms_of},
+    progress::Progress,
 };
 
+pub(super) struct Salvage(pub Run);
+
+impl Source for Salvage {
+    fn origin(&self) -> Origin {
+        origin_of(&self.0)
+    }
+
+    fn read(self: Box<Self>, emit: Emit, progress: &mut Progress) -> Result<Header> {
+        for_each(&self.0, progress, emit)
+    }
+}
+
 /// Hands on every record that is whole, and lists the others in the warnings.
-pub(super) fn for_each(
-    run: &Run,
-    progress: &mut Progress,
-    mut consume: impl FnMut(Record) -> Result<()>,
-) -> Result<Finished> {
+fn for_each(run: &Run, progress: &mut Progress, consume: Emit) -> Result<Header> {
     let mut warnings: Vec<String> = run
         .verify()?
         .iter()
         .map(|damage| format!("damaged: {damage}"))
         .collect();
-    let mut outline = source::outline(run, unless_damaged(run.run_markup())?.unwrap_or_default());
+    let mut outline =
+        Header::of_run(run, unless_damaged(run.run_markup())?.unwrap_or_default()).outline;
     let (mut lost_spectra, mut lost_chromatograms, mut lost_markup) =
         (Vec::new(), Vec::new(), false);
     let step = 2 * rayon::current_num_threads();
@@ -45,7 +55,7 @@ pub(super) fn for_each(
             consume(Record::Spectrum(spectrum, markup.unwrap_or_default()))?;
         }
     }
-    let mut chromatograms = source::chromatograms(run);
+    let mut chromatograms = chromatograms_of(run);
     for index in 0..outline.chromatograms {
         let record = match unless_damaged(chromatograms.next().transpose())?.flatten() {
             Some(record) => Some(record),
@@ -84,9 +94,9 @@ pub(super) fn for_each(
             *kept -= lost.len();
         }
     }
-    Ok(Finished {
+    Ok(Header {
         outline,
-        bytes: run.file_size(),
+        input_bytes: run.file_size(),
         warnings,
     })
 }
