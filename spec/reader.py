@@ -16,6 +16,7 @@ Floats = NDArray[np.float64]
 Table = list[tuple[int, int, int, int]]  # prefix, width, base and shift of each state
 Next = Callable[[int], int]
 POWERS = np.array([float(10**e) for e in range(23)])
+FEATURES = {"relative-mz-error"}  # 1
 SUCCESSOR = (2, 2, 3, 3)
 NUMBER = re.compile(rb"[0-9]+(?:\.[0-9]+(?:[eE][+-]?[0-9]{1,3}(?![0-9]))?)?")
 
@@ -335,11 +336,13 @@ class Reader:  # has `index`, `markup`, and the rows `spectra` and `chromatogram
     def __init__(self, data: bytes) -> None:  # 5
         self.data = data
         check(data[:8] == b"\x89AIRD\r\n\x1a", "not an Aird file")
-        check((version := self.part(0, 16).fixed(12) >> 64) == 1, f"unknown version {version}")
+        self.version = self.part(0, 16).fixed(12) >> 64
+        check(self.version in (1, 2), f"unknown version {self.version}")
         check(data[-8:] == b"AIRD END", "the file is cut short")
         place = struct.unpack("<2Q", self.part(len(data) - 28, 20).data)
         self.index = json.loads(self.part(*place).compressed())
-        check(not self.index["requires"], f"unknown features {self.index['requires']}")
+        unknown = set(self.index["requires"]) - FEATURES
+        check(not unknown, f"unknown features {unknown}")
         parts = {s["name"]: (s["offset"], s["length"]) for s in self.index["sections"]}
         self.markup = self.part(*parts["markup"]).compressed() if "markup" in parts else b""
         f = self.part(*parts["catalog"])
@@ -387,8 +390,12 @@ class Reader:  # has `index`, `markup`, and the rows `spectra` and `chromatogram
         c = np.array([f.integers(layers) if i < stored else [0] * layers for i in range(6)], "i8")
         band, tag = divmod(positions.index(row["position"]), height)
         x, terms = np.empty((len(recipe.streams), 0)), c.view("f8")[:, band * height :][:, :height]
-        for i in [i for i in range(band, len(lengths), bands) if lengths[i]]:
-            tags, values = recipe.tile(self.part(start - sum(lengths[i:]), lengths[i]), terms)
+        tiers = [0, *(f.integers(f.varint()) if self.version > 1 else []), bands]
+        low, high = max(t for t in tiers if t <= band), min(t for t in tiers if t > band)
+        start += size if self.version > 1 else -sum(lengths)
+        own = range(low * (edges + 1) + band - low, high * (edges + 1), high - low)
+        for i in [i for i in own if lengths[i]]:
+            tags, values = recipe.tile(self.part(start + sum(lengths[:i]), lengths[i]), terms)
             x = np.hstack([x, values[:, tags == tag]])
         if source_order and recipe.order:
             bits = x[-1 if recipe.order == 1 else 1 + recipe.order // 2].view(np.int64)

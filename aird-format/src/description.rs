@@ -26,4 +26,8 @@ pub struct Description {
     /// That file's length in bytes.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub source_bytes: Option<u64>,
+    /// What has been left out of the run or changed in it since: a sentence for each step, oldest
+    /// first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub history: Vec<String>,
 }

@@ -1,6 +1,9 @@
 use serde::{Deserialize, Serialize};
 
-use crate::{Channel, Codec, Description, Precision, layout::VERSION};
+use crate::{
+    Channel, Codec, Description, Feature, Precision,
+    layout::{Part, VERSION},
+};
 
 /// The JSON index of an Aird file: what the run is, and where its parts lie.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -11,7 +14,7 @@ pub struct Index {
     pub format: String,
     /// The format version; 0 for a file of upstream's.
     pub version: u32,
-    /// Features that a reader must know by name in order to read the file. None is defined yet.
+    /// Features that a reader must know by name in order to read the file.
     pub requires: Vec<String>,
     /// Where the run came from.
     pub description: Description,
@@ -96,7 +99,50 @@ pub struct Section {
     pub length: u64,
 }
 
+impl Section {
+    #[doc(hidden)]
+    pub fn new(name: &str, part: Part) -> Self {
+        Self {
+            name: name.to_owned(),
+            offset: part.offset,
+            length: part.length,
+        }
+    }
+}
+
 impl Index {
+    /// What the index says that cannot be worked out from the other parts.
+    #[doc(hidden)]
+    pub fn without_records(&self) -> Self {
+        Self {
+            spectra: 0,
+            points: 0,
+            chromatograms: 0,
+            rt_range: None,
+            blocks: Vec::new(),
+            sections: Vec::new(),
+            ..self.clone()
+        }
+    }
+
+    /// Where the section of this name is.
+    #[doc(hidden)]
+    pub fn section(&self, name: &str) -> Option<Part> {
+        let section = self.sections.iter().find(|section| section.name == name)?;
+        Some(Part {
+            offset: section.offset,
+            length: section.length,
+        })
+    }
+
+    /// Names a feature in `requires`, once.
+    #[doc(hidden)]
+    pub fn require(&mut self, feature: Feature) {
+        if !self.requires.iter().any(|name| name == feature.name()) {
+            self.requires.push(feature.name().to_owned());
+        }
+    }
+
     /// Widens `rt_range` to hold a time.
     #[doc(hidden)]
     pub fn include_rt(&mut self, rt: Option<f64>) {

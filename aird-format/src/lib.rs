@@ -7,6 +7,7 @@ mod channel;
 mod chromatogram;
 mod description;
 mod error;
+mod feature;
 mod float;
 mod index;
 mod interval;
@@ -35,6 +36,8 @@ pub use chromatogram::{Chromatogram, ChromatogramMeta};
 pub use codec::compress::Codec;
 pub use description::Description;
 pub use error::{Error, ErrorKind, Result};
+#[doc(hidden)]
+pub use feature::Feature;
 #[doc(hidden)]
 pub use float::{narrow, rank, widen};
 pub use index::{Block, Index, Section};

@@ -87,7 +87,8 @@ impl Native {
     pub fn directory(&self, stack: usize) -> Result<&Directory> {
         let part = self.catalog.stacks[stack].directory;
         let parse = |bytes: &[u8]| {
-            Directory::parse(bytes, part.offset, self.list_of(stack).len()).map(Box::new)
+            let rows = self.list_of(stack).len();
+            Directory::parse(bytes, part, self.index.version, rows).map(Box::new)
         };
         Ok(cached(&self.directories[stack], || {
             part.read(&*self.source, "the directory", parse)

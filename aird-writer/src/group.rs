@@ -1,8 +1,8 @@
 //! Encodes stacks that share a recipe.
 
 use aird_format::{
-    Array, Precision, Spectrum,
-    layout::{Directory, seal},
+    Array, Feature, Precision, Spectrum,
+    layout::Directory,
     tile::{Recipe, SourceOrder},
 };
 use rayon::prelude::*;
@@ -19,6 +19,8 @@ const GROUP_VALUES: usize = 9 << 20;
 
 pub struct EncodedGroup {
     pub recipe: Vec<u8>,
+    /// What a reader must know in order to decode the tiles.
+    pub features: Vec<Feature>,
     pub stacks: Vec<EncodedStack>,
 }
 
@@ -26,7 +28,8 @@ pub struct EncodedStack {
     pub source: Stack,
     /// Slice by slice; an empty tile has no bytes.
     pub tiles: Vec<Vec<u8>>,
-    pub directory: Vec<u8>,
+    /// Its tiers and offsets are filled in when the stack gets its place in the file.
+    pub directory: Directory,
 }
 
 /// Sorts stacks into groups of one kind.
@@ -131,20 +134,16 @@ pub fn encode(mut stacks: Vec<Stack>, options: &Options) -> EncodedGroup {
             .by_ref()
             .take(directory.slices() * directory.bands())
             .collect();
-        let ends = tiles.iter().scan(0, |end, tile| {
-            *end += tile.len() as u64;
-            Some(*end)
-        });
-        directory.offsets = [0].into_iter().chain(ends).collect();
         directory.curves = fits.curves;
         EncodedStack {
             source,
             tiles,
-            directory: seal(directory.to_bytes(options.codec)),
+            directory: std::mem::take(directory),
         }
     };
     EncodedGroup {
         recipe,
+        features: Vec::new(),
         stacks: stacks
             .into_iter()
             .zip(&mut directories)

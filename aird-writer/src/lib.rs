@@ -29,6 +29,7 @@ mod record;
 mod stack;
 mod tiling;
 mod traces;
+mod wave;
 mod writer;
 
 pub use aird_format::{Codec, Precision};

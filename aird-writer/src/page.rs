@@ -3,11 +3,11 @@
 use aird_format::{
     Codec,
     codec::text,
-    layout::{Details, Location, Locator, Row, seal},
+    layout::{Details, Location, Locator, RecordKind, Row, seal},
 };
 
 pub struct Draft {
-    pub of_spectra: bool,
+    pub kind: RecordKind,
     pub first: usize,
     pub rows: Vec<Row>,
     pub locations: Vec<Location>,
@@ -15,7 +15,7 @@ pub struct Draft {
 }
 
 pub struct EncodedPage {
-    pub of_spectra: bool,
+    pub kind: RecordKind,
     pub first: usize,
     pub rows: usize,
     pub locator: Vec<u8>,
@@ -34,7 +34,7 @@ impl Draft {
         };
         let ((locator, details), markup) = rayon::join(columns, || self.markup(codec));
         EncodedPage {
-            of_spectra: self.of_spectra,
+            kind: self.kind,
             first: self.first,
             rows: self.rows.len(),
             locator,

@@ -100,7 +100,7 @@ impl Plan {
         let points: usize = stacks.iter().map(Stack::points).sum();
         let zeros_apart = mappings::zeros_are_common(&spectra, points);
         let bound = |stream: usize| match stream {
-            0 => Bound::new(precision.mz_error, 0.0),
+            0 => Bound::new(precision.mz_error, precision.mz_relative_error),
             1 => Bound::new(
                 precision.intensity_absolute_error,
                 precision.intensity_relative_error,

@@ -24,6 +24,8 @@ pub struct Stack {
     pub values: usize,
     /// Whether every layer came in ascending m/z.
     pub ascending: bool,
+    /// The most layers that a band may have.
+    pub tallest_band: usize,
 }
 
 impl Stack {
@@ -35,6 +37,7 @@ impl Stack {
             layers: Vec::new(),
             values: 0,
             ascending: true,
+            tallest_band: usize::MAX,
         }
     }
 

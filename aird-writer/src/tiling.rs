@@ -28,7 +28,7 @@ pub fn scatter(tile: usize) -> u32 {
 pub fn cut(stack: &Stack, order: Order) -> Directory {
     let (layers, points) = (stack.layers.len(), stack.points());
     let affordable = (BAND_POINTS * layers / points.max(1)).clamp(LEAST_BAND_HEIGHT, MAX_LAYERS);
-    let bands = layers.div_ceil(1 << affordable.ilog2());
+    let bands = layers.div_ceil(stack.tallest_band.min(1 << affordable.ilog2()));
     let tile_points = if order == Order::ByTrace {
         TRACE_TILE_POINTS
     } else {
@@ -47,8 +47,7 @@ pub fn cut(stack: &Stack, order: Order) -> Directory {
         } else {
             Vec::new()
         },
-        offsets: Vec::new(),
-        curves: Vec::new(),
+        ..Directory::default()
     }
 }
 

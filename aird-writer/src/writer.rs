@@ -1,15 +1,15 @@
 use std::{io::Write, mem, path::Path};
 
 use aird_format::{
-    Channel, Chromatogram, Description, Error, Index, MAX_MARKUP_BYTES, Precision, Result,
+    Channel, Chromatogram, Description, Error, Feature, Index, MAX_MARKUP_BYTES, Precision, Result,
     Spectrum, SpectrumMeta,
-    layout::{Location, PAGE_ROWS, Row},
+    layout::{Location, PAGE_ROWS, RecordKind, Row},
 };
 use rayon::prelude::*;
 
 use crate::{
     Options, Output, blocks::Blocks, file::File, group, lanes::Lanes, page::Draft, record,
-    stack::Stack,
+    stack::Stack, wave,
 };
 
 /// A page closes early at these sizes. Its rows are also how far ahead windows are looked for.
@@ -99,7 +99,7 @@ impl<W: Write + Send> Writer<W> {
             blocks: Blocks::default(),
             lanes: Lanes::new(options.layers),
             drafts: Vec::new(),
-            file: File::new(sink)?,
+            file: File::new(sink, options.precision)?,
             failure: None,
         })
     }
@@ -110,16 +110,11 @@ impl<W: Write + Send> Writer<W> {
     }
 
     /// Says that the values pushed have already lost something, so that the file states the sum.
+    ///
+    /// Call this and [`Writer::set_description`] before the first push if you can: a file that is
+    /// cut off states only what was known when its last part was written.
     pub fn set_source_precision(&mut self, source: Precision) {
-        let (own, stated) = (self.options.precision, &mut self.index.precision);
-        stated.mz_error = own.mz_error + source.mz_error;
-        let growth = 1.0 + own.intensity_relative_error;
-        stated.intensity_relative_error =
-            own.intensity_relative_error + source.intensity_relative_error * growth;
-        stated.intensity_absolute_error =
-            own.intensity_absolute_error + source.intensity_absolute_error * growth;
-        stated.drop_zeros = own.drop_zeros || source.drop_zeros;
-        stated.keep_order = own.keep_order && source.keep_order;
+        self.index.precision = self.options.precision.after(source);
     }
 
     /// Stores the source's text outside its spectra and chromatograms.
@@ -207,7 +202,7 @@ impl<W: Write + Send> Writer<W> {
                 .collect::<Vec<_>>(),
         );
         let mut draft = Draft {
-            of_spectra: true,
+            kind: RecordKind::Spectrum,
             first,
             rows: Vec::new(),
             locations: Vec::new(),
@@ -251,7 +246,7 @@ impl<W: Write + Send> Writer<W> {
         };
         let locations = points.into_iter().zip(ascending).map(location).collect();
         self.drafts.push(Draft {
-            of_spectra: false,
+            kind: RecordKind::Chromatogram,
             first,
             rows,
             locations,
@@ -286,9 +281,17 @@ impl<W: Write + Send> Writer<W> {
 
     fn write_waves(&mut self) -> Result<()> {
         let options = self.options;
-        let mut groups = group::gather(mem::take(&mut self.lanes.closed))
-            .into_iter()
-            .peekable();
+        if let Some(feature) = Feature::of_precision(&self.index.precision) {
+            self.index.require(feature);
+        }
+        let mut stacks = mem::take(&mut self.lanes.closed);
+        if !self.file.has_stacks() {
+            wave::limit_first_bands(&mut stacks);
+        }
+        let mut groups = group::gather(stacks);
+        // Small spectra first, as within a wave.
+        groups.sort_by_key(|stacks| stacks[0].values / stacks[0].layers.len());
+        let mut groups = groups.into_iter().peekable();
         while groups.peek().is_some() || !self.drafts.is_empty() {
             let (mut wave, mut values) = (Vec::<Vec<Stack>>::new(), 0);
             while let Some(group) = groups.next_if(|_| values < WAVE_VALUES) {
@@ -296,7 +299,7 @@ impl<W: Write + Send> Writer<W> {
                 wave.push(group);
             }
             let drafts = mem::take(&mut self.drafts);
-            let (groups, pages): (Vec<_>, Vec<_>) = rayon::join(
+            let (groups, pages): (Vec<group::EncodedGroup>, Vec<_>) = rayon::join(
                 || {
                     wave.into_par_iter()
                         .with_max_len(1)
@@ -310,13 +313,11 @@ impl<W: Write + Send> Writer<W> {
                         .collect()
                 },
             );
-            for group in groups {
-                self.file
-                    .append_group(group, &mut self.blocks.list, options.precision.mz_error)?;
+            for &feature in groups.iter().flat_map(|group| &group.features) {
+                self.index.require(feature);
             }
-            pages
-                .into_iter()
-                .try_for_each(|page| self.file.append_page(page))?;
+            self.file
+                .append_wave(groups, pages, &self.index, &mut self.blocks.list)?;
         }
         Ok(())
     }

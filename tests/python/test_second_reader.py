@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
-FROZEN = sorted((ROOT / "spec" / "version-1").glob("*.aird"))
+FROZEN = sorted((ROOT / "spec").glob("version-*/*.aird"))
 SCHEMA = json.loads((ROOT / "schema" / "index.schema.json").read_text())
 VALIDATOR = jsonschema.Draft202012Validator(SCHEMA)
 POLARITY = {1: "positive", -1: "negative", None: None}
@@ -133,8 +133,8 @@ def test_damage_to_any_byte_of_the_example_is_noticed():
 
 
 def test_a_later_version_is_refused_by_number():
-    header = example()[:8] + (2).to_bytes(4, "little")
-    with pytest.raises(ValueError, match="version 2"):
+    header = example()[:8] + (99).to_bytes(4, "little")
+    with pytest.raises(ValueError, match="version 99"):
         second.Reader(header + zlib.crc32(header).to_bytes(4, "little") + example()[16:])
 
 
@@ -151,7 +151,7 @@ def test_the_frozen_files_hold_every_choice_of_a_recipe():
         assert {column.rule >> 2 * role & 3 for column in columns} == {0, 1, 2}
 
 
-@pytest.mark.parametrize("path", FROZEN, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", FROZEN, ids=lambda path: f"{path.parent.name}-{path.stem}")
 def test_frozen_files_read_bit_for_bit(path):
     reader = second.Reader(path.read_bytes())
     expected = json.loads(path.with_suffix(".expected.json").read_text())

@@ -1,4 +1,4 @@
-use super::{PAGE_ROWS, Part};
+use super::{Entry, PAGE_ROWS, Part, RecordKind};
 use crate::{
     Codec, Error, Index, Result,
     codec::{
@@ -39,6 +39,77 @@ pub struct Page {
 }
 
 impl Catalog {
+    pub fn pages(&self, kind: RecordKind) -> &[Page] {
+        match kind {
+            RecordKind::Spectrum => &self.spectrum_pages,
+            RecordKind::Chromatogram => &self.chromatogram_pages,
+        }
+    }
+
+    pub fn pages_mut(&mut self, kind: RecordKind) -> &mut Vec<Page> {
+        match kind {
+            RecordKind::Spectrum => &mut self.spectrum_pages,
+            RecordKind::Chromatogram => &mut self.chromatogram_pages,
+        }
+    }
+
+    /// How many records of a kind the pages cover.
+    pub fn rows(&self, kind: RecordKind) -> usize {
+        let last = self.pages(kind).last();
+        last.map_or(0, |page| page.first + page.rows)
+    }
+
+    /// Takes in a manifest's entry, whose bytes start at `offset`.
+    pub fn add(&mut self, entry: &Entry, offset: u64) -> Result<()> {
+        let part = |length| Part { offset, length };
+        let too_early = || Error::corrupt("a manifest refers to a part that has not come yet");
+        match *entry {
+            Entry::Recipe { length } => self.recipes.push(part(length)),
+            Entry::Stack {
+                number,
+                block,
+                recipe,
+                directory,
+                ..
+            } => {
+                if recipe >= self.recipes.len() {
+                    return Err(too_early());
+                }
+                let count = self.stacks.len().max(number + 1);
+                self.stacks.resize(count, StackEntry::default());
+                self.stacks[number] = StackEntry {
+                    block,
+                    recipe,
+                    directory: part(directory),
+                };
+            }
+            Entry::Page {
+                kind,
+                rows,
+                locator,
+                details,
+            } => {
+                let page = Page {
+                    first: self.rows(kind),
+                    rows,
+                    locator: part(locator),
+                    details: Part {
+                        offset: offset + locator,
+                        length: details,
+                    },
+                    markup: Part::default(),
+                };
+                self.pages_mut(kind).push(page);
+            }
+            Entry::Markup { kind, page, length } => {
+                let page = self.pages_mut(kind).get_mut(page);
+                page.ok_or_else(too_early)?.markup = part(length);
+            }
+            Entry::Index { .. } | Entry::Section { .. } | Entry::End => {}
+        }
+        Ok(())
+    }
+
     pub fn to_bytes(&self, codec: Codec) -> Vec<u8> {
         let mut out = Vec::new();
         out.put_count(self.recipes.len());

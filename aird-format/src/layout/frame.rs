@@ -5,14 +5,15 @@ use std::{borrow::Cow, ops::Range};
 use byteorder::{ByteOrder, LittleEndian};
 
 use crate::{
-    ByteSource, Error, Index, Result,
+    ByteSource, Error, Feature, Index, Result,
     codec::{bytes::Cursor, compress},
 };
 
 /// The high bit and the line ends reveal a transfer in text mode.
 pub const MAGIC: [u8; 8] = *b"\x89AIRD\r\n\x1a";
-const END_MAGIC: [u8; 8] = *b"AIRD END";
-pub const VERSION: u32 = 1;
+pub const END_MAGIC: [u8; 8] = *b"AIRD END";
+/// The version that is written. Every earlier one is read too.
+pub const VERSION: u32 = 2;
 pub const HEADER_BYTES: u64 = 16;
 pub const FOOTER_BYTES: u64 = 28;
 pub const CHECKSUM_BYTES: u64 = 4;
@@ -27,6 +28,18 @@ pub struct Part {
 }
 
 impl Part {
+    pub const HEADER: Self = Self {
+        offset: 0,
+        length: HEADER_BYTES,
+    };
+
+    /// The footer, less its closing magic, of a file of `size` bytes that has room for one.
+    pub fn footer(size: u64) -> Option<Self> {
+        let offset = size.checked_sub(FOOTER_BYTES)?;
+        let length = FOOTER_BYTES - END_MAGIC.len() as u64;
+        (offset >= HEADER_BYTES).then_some(Self { offset, length })
+    }
+
     pub fn range(self) -> Range<u64> {
         self.offset..self.offset.saturating_add(self.length)
     }
@@ -92,58 +105,77 @@ pub fn write_index(index: &Index) -> Result<Vec<u8>> {
 
 /// Checks both ends of a file that starts with [`MAGIC`], and reads the index that they lead to.
 pub fn read_index(source: &dyn ByteSource) -> Result<(Index, Part)> {
-    let size = source.size();
-    let cut_short = || {
-        Error::corrupt(format!(
-            "the file ends at byte {size} without its footer: it was cut short or has bytes appended"
-        ))
-    };
-    let footer_start = size
-        .checked_sub(FOOTER_BYTES)
-        .filter(|&start| start >= HEADER_BYTES)
-        .ok_or_else(cut_short)?;
-    let version = Part {
-        offset: 0,
-        length: HEADER_BYTES,
+    if source.size() < HEADER_BYTES {
+        return Err(cut_short(source.size()));
     }
-    .read(source, "the header", |header| {
-        Ok(LittleEndian::read_u32(&header[MAGIC.len()..]))
-    })?;
-    if version != VERSION {
-        return Err(Error::unsupported(format!(
-            "the file needs a reader of Aird format version {version}, and this release reads version {VERSION}; upgrade aird"
-        )));
+    let version = read_version(source)?;
+    let part = read_footer(source)?;
+    let footer_start = source.size() - FOOTER_BYTES;
+    if *source.read(source.size() - END_MAGIC.len() as u64..source.size())? != END_MAGIC {
+        return Err(cut_short(source.size()));
     }
-    let footer = Part {
-        offset: footer_start,
-        length: FOOTER_BYTES - END_MAGIC.len() as u64,
-    };
-    if *source.read(footer.range().end..size)? != END_MAGIC {
-        return Err(cut_short());
-    }
-    let part = footer.read(source, "the footer", |footer| {
-        Ok(Part {
-            offset: LittleEndian::read_u64(footer),
-            length: LittleEndian::read_u64(&footer[8..]),
-        })
-    })?;
     if part.range().end != footer_start {
         return Err(Error::corrupt(format!(
             "the footer is at byte {footer_start} but belongs at {}: bytes were lost or inserted",
             part.range().end
         )));
     }
-    Ok((part.read(source, "the index", parse_index)?, part))
-}
-
-fn parse_index(bytes: &[u8]) -> Result<Index> {
-    let json = compress::read(&mut Cursor::new(bytes), MAX_INDEX_BYTES)?;
-    let index: Index = serde_json::from_slice(&json).map_err(Error::corrupt)?;
-    if let Some(feature) = index.requires.first() {
-        return Err(Error::unsupported(format!(
-            "the file requires the feature {feature:?}, which this release lacks; upgrade aird"
+    let index = part.read(source, "the index", parse_index)?;
+    if index.version != version {
+        return Err(Error::corrupt(format!(
+            "the header states version {version}, and the index {}",
+            index.version
         )));
     }
+    Ok((index, part))
+}
+
+/// The version in the header, if this release reads it.
+pub fn read_version(source: &dyn ByteSource) -> Result<u32> {
+    let version = Part::HEADER.read(source, "the header", |header| {
+        Ok(LittleEndian::read_u32(&header[MAGIC.len()..]))
+    })?;
+    check_version(version)?;
+    Ok(version)
+}
+
+fn check_version(version: u32) -> Result<()> {
+    if !(1..=VERSION).contains(&version) {
+        return Err(Error::unsupported(format!(
+            "the file needs a reader of Aird format version {version}, and this release reads versions 1 to {VERSION}; upgrade aird"
+        )));
+    }
+    Ok(())
+}
+
+/// Where the footer says that the index is.
+pub fn read_footer(source: &dyn ByteSource) -> Result<Part> {
+    let size = source.size();
+    let footer = Part::footer(size).ok_or_else(|| cut_short(size))?;
+    let index = footer.read(source, "the footer", |footer| {
+        Ok(Part {
+            offset: LittleEndian::read_u64(footer),
+            length: LittleEndian::read_u64(&footer[8..]),
+        })
+    });
+    if index.is_err() && *source.read(footer.range().end..size)? != END_MAGIC {
+        return Err(cut_short(size));
+    }
+    index
+}
+
+fn cut_short(size: u64) -> Error {
+    Error::corrupt(format!(
+        "the file ends at byte {size} without its footer: it was cut short or has bytes appended"
+    ))
+}
+
+/// Reads the payload of an index, and refuses a file that this release cannot read.
+pub fn parse_index(bytes: &[u8]) -> Result<Index> {
+    let json = compress::read(&mut Cursor::new(bytes), MAX_INDEX_BYTES)?;
+    let index: Index = serde_json::from_slice(&json).map_err(Error::corrupt)?;
+    check_version(index.version)?;
+    Feature::check(&index.requires)?;
     if index.blocks.len() > MAX_BLOCKS {
         return Err(Error::limit(format!(
             "it lists {} blocks; the limit is {MAX_BLOCKS}",

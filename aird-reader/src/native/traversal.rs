@@ -54,13 +54,14 @@ impl TileTraversal {
     /// Slice by slice within each stack, so that each row's points come in ascending m/z.
     fn tiles(&self, wanted: Wanted) -> Result<Vec<(&BandRows, Part)>> {
         // Edges divide the source's values, and stored ones may stray across by the error bound.
-        let slack = self.file.index.precision.mz_error * 1.001;
+        let precision = &self.file.index.precision;
         let mut tiles = Vec::new();
         for bands in self.bands.chunk_by(|a, b| a.stack == b.stack) {
             let directory = self.file.directory(bands[0].stack)?;
             for slice in 0..directory.slices() {
                 let (low, high) = directory.edges_of(slice);
-                let mz = Interval::new(low - slack, high + slack);
+                let (low, high) = precision.widen_mz(low, high);
+                let mz = Interval::new(low, high);
                 for band in bands.iter().filter(|band| wanted(mz, &band.rows)) {
                     tiles.extend(directory.tile(slice, band.band).map(|part| (band, part)));
                 }

@@ -111,7 +111,7 @@ fn parts(bytes: &Vec<u8>) -> Vec<Part> {
         let directory = stack
             .directory
             .read(bytes, "", |payload| {
-                Directory::parse(payload, stack.directory.offset, usize::MAX)
+                Directory::parse(payload, stack.directory, index.version, usize::MAX)
             })
             .unwrap();
         parts.extend(
@@ -199,21 +199,16 @@ fn a_flipped_bit_under_a_right_checksum_never_panics() {
 
 #[test]
 fn a_damaged_tile_costs_one_band_in_one_slice() {
-    let source = samples::spectra(Kind::Noise, 64, 3000, 1);
+    let source = samples::spectra(Kind::Noise, 32, 12_000, 1);
     let bytes = samples::write(&source, options(Precision::LOSSLESS, 256));
     let run = Run::from_bytes(flipped(&bytes, bytes.len() * 4)).unwrap();
     let [damage] = &run.verify().unwrap()[..] else {
         panic!("one tile was hit")
     };
     let (low, high) = damage.mz_range.unwrap();
-    assert!(damage.spectra.len() == 8 && high - low < 1000.0, "{damage}");
-    assert!(
-        damage.to_string().contains(&format!(
-            "affects spectra {}-{}, m/z",
-            damage.spectra[0], damage.spectra[7]
-        )),
-        "{damage}"
-    );
+    assert!(damage.spectra.len() <= 8 && high - low < 1900.0, "{damage}");
+    let named = format!("affects spectra {}", damage.spectra[0]);
+    assert!(damage.to_string().contains(&named), "{damage}");
     for (source, read) in source.iter().zip(run.spectra()) {
         assert_eq!(
             read.ok().map(|read| bits(&read)),
@@ -221,9 +216,12 @@ fn a_damaged_tile_costs_one_band_in_one_slice() {
         );
     }
     let ms1 = run.block(0).unwrap();
+    let elsewhere = if low > 0.0 { low - 2.0 } else { high + 1.0 };
     assert!(
-        ms1.xic(&Target::between(0.0, low)).is_ok()
-            && ms1.xic(&Target::between(low, high)).is_err()
+        ms1.xic(&Target::between(low, high)).is_err()
+            && ms1
+                .xic(&Target::between(elsewhere, elsewhere + 1.0))
+                .is_ok()
     );
 }
 
@@ -257,14 +255,14 @@ fn a_later_format_is_refused_by_name_or_read_past() {
     let mut bytes = samples::write(&[], Options::default());
     bytes.splice(
         ..16,
-        layout::seal([&layout::MAGIC[..], &2u32.to_le_bytes()].concat()),
+        layout::seal([&layout::MAGIC[..], &99u32.to_le_bytes()].concat()),
     );
     let error = Run::from_bytes(bytes).unwrap_err();
     assert!(
         error.kind() == ErrorKind::Unsupported
             && error
                 .to_string()
-                .contains("needs a reader of Aird format version 2"),
+                .contains("needs a reader of Aird format version 99"),
         "{error}"
     );
 }

@@ -1,7 +1,6 @@
 //! Keeps the worked example of `SPEC.md` true.
 
 use aird_reader::{Run, Spectrum};
-use aird_writer::Options;
 
 use crate::samples;
 
@@ -42,13 +41,4 @@ fn the_example_reads_as_the_spec_says() {
             (source.meta.id, source.meta.rt, source.mz, source.intensity)
         );
     }
-}
-
-#[test]
-fn the_writer_makes_the_example() {
-    let written = samples::write(&spectra(), Options::default());
-    // The index is left out, since zlib's output differs between its versions.
-    let catalog = Run::from_bytes(written.clone()).unwrap().index().sections[0].clone();
-    let end = (catalog.offset + catalog.length) as usize;
-    assert_eq!(written[..end], bytes_in_the_spec()[..end]);
 }

@@ -16,6 +16,8 @@ pub fn files() -> Vec<(&'static str, Vec<u8>)> {
         lossy.precision.intensity_relative_error,
         lossy.precision.drop_zeros,
     ) = (1e-4, 1e-2, true);
+    let mut ppm = lossless;
+    ppm.precision.mz_relative_error = 1e-6;
     let mut zstd = lossless;
     zstd.codec = Codec::Zstd;
     let on_grid = |mz: fn(f64) -> f64| {
@@ -61,6 +63,7 @@ pub fn files() -> Vec<(&'static str, Vec<u8>)> {
             ),
         ),
         ("lossy", write(spectra(Kind::Noise, 6, 200, 1), lossy)),
+        ("ppm", write(spectra(Kind::Traces, 6, 100, 1), ppm)),
         (
             "grid-linear",
             write(on_grid(|step| 200.0 + step / 11.0), lossless),

@@ -1,20 +1,22 @@
 //! Files of every released format version must give the same values for ever.
 //!
-//! `AIRD_BLESS=1` writes the current version's files that are missing. None is ever rewritten.
+//! Until a version is released, `AIRD_BLESS=1 cargo test -p aird-reader frozen` writes its files
+//! anew. Those of a released version are never touched.
 
 use std::{
     env, fs,
     path::{Path, PathBuf},
 };
 
-use aird_format::layout::VERSION;
+use aird_format::{Feature, layout::VERSION};
 use aird_reader::{Array, Chromatogram, Run, Spectrum};
 use serde_json::{Value, json};
 
 use crate::features;
 
-/// The number of files of each version, so that none can go missing unnoticed.
-const FILES: [usize; VERSION as usize] = [26];
+/// The number of files of each released version, so that none can go missing unnoticed. Adding
+/// the current version's number freezes it.
+const RELEASED: &[usize] = &[26];
 
 fn folder(version: u32) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../spec/version-{version}"))
@@ -61,46 +63,52 @@ fn holds(found: &Value, expected: &Value) -> bool {
     }
 }
 
+fn files_of(version: u32) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder(version)).unwrap();
+    let paths = entries.map(|entry| entry.unwrap().path());
+    paths
+        .filter(|path| path.extension().is_some_and(|it| it == "aird"))
+        .collect()
+}
+
 #[test]
 fn frozen_files_give_their_expected_values() {
-    if env::var_os("AIRD_BLESS").is_some() {
-        freeze();
+    if env::var_os("AIRD_BLESS").is_some() && RELEASED.len() < VERSION as usize {
+        write_current_files();
     }
-    for (version, count) in (1..).zip(FILES) {
-        let mut paths: Vec<PathBuf> = fs::read_dir(folder(version))
-            .unwrap()
-            .map(|entry| entry.unwrap().path())
-            .collect();
-        paths.retain(|path| {
-            path.extension()
-                .is_some_and(|extension| extension == "aird")
-        });
-        assert_eq!(paths.len(), count);
+    let mut required = Vec::new();
+    for version in 1..=VERSION {
+        let paths = files_of(version);
+        match RELEASED.get(version as usize - 1) {
+            Some(&count) => assert_eq!(paths.len(), count),
+            None => assert!(paths.len() >= features::files().len()),
+        }
         for path in paths {
             let run = Run::open(&path).unwrap();
-            let expected =
-                serde_json::from_slice(&fs::read(path.with_extension("expected.json")).unwrap())
-                    .unwrap();
+            let expected = fs::read(path.with_extension("expected.json")).unwrap();
+            let expected = serde_json::from_slice(&expected).unwrap();
+            assert_eq!(run.index().version, version);
             assert!(
                 run.verify().unwrap().is_empty() && holds(&contents(&run), &expected),
                 "{}",
                 path.display()
             );
+            required.extend(run.index().requires.clone());
         }
+    }
+    for name in Feature::all().map(Feature::name) {
+        assert!(required.iter().any(|it| it == name), "no file uses {name}");
+        assert!(include_str!("../../../SPEC.md").contains(&format!("| `{name}` |")));
     }
 }
 
-fn freeze() {
+fn write_current_files() {
     fs::create_dir_all(folder(VERSION)).unwrap();
     for (name, bytes) in features::files() {
         let path = folder(VERSION).join(name).with_extension("aird");
-        if !path.exists() {
-            fs::write(&path, bytes).unwrap();
-            fs::write(
-                path.with_extension("expected.json"),
-                format!("{}\n", contents(&Run::open(&path).unwrap())),
-            )
-            .unwrap();
-        }
+        fs::write(&path, bytes).unwrap();
+        let expected = contents(&Run::open(&path).unwrap());
+        let expected_path = path.with_extension("expected.json");
+        fs::write(expected_path, format!("{expected}\n")).unwrap();
     }
 }

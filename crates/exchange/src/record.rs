@@ -50,12 +50,12 @@ impl Record {
             x,
             y,
             others,
-            x_slack: Slack::new(precision.mz_error, 0.0),
+            x_slack: Slack::new(precision.mz_error, precision.mz_relative_error),
             y_slack: Slack::new(
                 precision.intensity_absolute_error,
                 precision.intensity_relative_error,
             ),
-            exact: precision.is_lossless(),
+            exact: precision.is_exact(),
         }
     }
 }
