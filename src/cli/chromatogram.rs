@@ -1,15 +1,14 @@
-use std::{io::Write, path::PathBuf};
+use std::path::PathBuf;
 
-use aird_format::{Chromatogram, ChromatogramMeta, Error, Result};
+use aird_format::{ChromatogramMeta, Error, Result};
 use aird_reader::Run;
-use aird_table::escape_cell;
+use aird_table::{Field, Value, escape_cell};
 
 #[cfg(feature = "view")]
 use super::destination::{check_plotted, title};
 use super::{
-    destination::{Destination, warn},
+    destination::{Destination, TableSink, warn},
     selection::{Selection, polarity_name},
-    values::Cell,
 };
 
 /// List or print the stored chromatograms, or print the TIC or base-peak trace of the spectra
@@ -56,25 +55,20 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     let run = Run::open(&args.file)?;
-    let mut sink = args.destination.open(&args.file)?;
-    if args.tic || args.base_peak {
-        write_trace(&mut sink, &run, &args)?;
+    let table = if args.tic || args.base_peak {
+        write_trace(&run, &args)?
     } else if args.all || !args.index.is_empty() || !args.id.is_empty() {
-        write_stored(&mut sink, &run, &args)?;
+        write_stored(&run, &args)?
     } else {
-        #[cfg(feature = "view")]
-        args.destination.draw(|| {
-            Err(Error::invalid(
-                "--plot needs --index, --id, --all, --tic or --base-peak",
-            ))
-        })?;
-        write_list(&mut sink, &run.chromatogram_metas()?)?;
-    }
+        write_list(&run, &args)?
+    };
     warn(&run);
-    sink.finish()
+    table.finish()
 }
 
-fn write_trace(sink: &mut impl Write, run: &Run, args: &Args) -> Result<()> {
+fn write_trace(run: &Run, args: &Args) -> Result<TableSink> {
+    let fields = vec![Field::number("rt"), Field::number("intensity")];
+    let mut table = args.destination.table(&args.file, fields)?;
     let series = run.select(&args.selection.selector())?;
     let trace = if args.tic {
         series.tic()?
@@ -91,70 +85,63 @@ fn write_trace(sink: &mut impl Write, run: &Run, args: &Args) -> Result<()> {
         let traces = [(name.to_owned(), &trace.rt[..], &trace.intensity[..])];
         Ok(aird_plot::traces(&traces, &title(run, name)))
     })?;
-    writeln!(sink, "rt\tintensity")?;
-    for (rt, intensity) in trace.rt.iter().zip(&trace.intensity) {
-        writeln!(sink, "{rt}\t{intensity}")?;
-    }
-    Ok(())
+    table.push(&[(&trace.rt).into(), (&trace.intensity).into()])?;
+    Ok(table)
 }
 
-fn write_list(sink: &mut impl Write, metas: &[ChromatogramMeta]) -> Result<()> {
-    writeln!(sink, "index\tid\tpolarity\tprecursor_mz\tproduct_mz")?;
-    for meta in metas {
-        let window = meta
-            .precursor
-            .as_ref()
-            .and_then(|precursor| precursor.window());
-        writeln!(
-            sink,
-            "{}\t{}\t{}\t{}\t{}",
-            meta.index,
-            escape_cell(&meta.id),
-            Cell(meta.polarity.map(polarity_name)),
-            Cell(window.map(|window| window.target)),
-            Cell(meta.product_mz)
-        )?;
+fn write_list(run: &Run, args: &Args) -> Result<TableSink> {
+    let fields = vec![
+        Field::integer("index"),
+        Field::text("id"),
+        Field::text("polarity"),
+        Field::number("precursor_mz"),
+        Field::number("product_mz"),
+    ];
+    let mut table = args.destination.table(&args.file, fields)?;
+    #[cfg(feature = "view")]
+    args.destination.draw(|| {
+        Err(Error::invalid(
+            "--plot needs --index, --id, --all, --tic or --base-peak",
+        ))
+    })?;
+    for meta in run.chromatogram_metas()? {
+        let window = meta.precursor.and_then(|precursor| precursor.window());
+        table.push(&[
+            meta.index.into(),
+            meta.id.as_str().into(),
+            meta.polarity.map(polarity_name).into(),
+            window.map(|window| window.target).into(),
+            meta.product_mz.into(),
+        ])?;
     }
-    Ok(())
+    Ok(table)
 }
 
-fn write_stored(sink: &mut impl Write, run: &Run, args: &Args) -> Result<()> {
+fn write_stored(run: &Run, args: &Args) -> Result<TableSink> {
     let indices =
         choose(&run.chromatogram_metas()?, args).map_err(|error| error.in_file(run.name()))?;
+    let mut fields = vec![
+        Field::text("id"),
+        Field::number("rt"),
+        Field::number("intensity"),
+    ];
+    let mut arrays = Vec::new();
+    if let [only] = indices[..] {
+        arrays = run.chromatogram(only)?.arrays;
+    }
+    fields.extend(arrays.iter().map(|array| Field::number(&array.name)));
+    let mut table = args.destination.table(&args.file, fields)?;
     #[cfg(feature = "view")]
     args.destination.draw(|| figure(run, &indices))?;
-    for (place, &index) in indices.iter().enumerate() {
-        let mut chromatogram = run.chromatogram(index)?;
-        if indices.len() > 1 {
-            chromatogram.arrays.clear();
-        }
-        if place == 0 {
-            write!(sink, "id\trt\tintensity")?;
-            for array in &chromatogram.arrays {
-                write!(sink, "\t{}", escape_cell(&array.name))?;
-            }
-            writeln!(sink)?;
-        }
-        write_points(sink, &chromatogram)?;
+    for index in indices {
+        let chromatogram = run.chromatogram(index)?;
+        let rt = chromatogram.rt();
+        let id = chromatogram.meta.id.as_str();
+        let mut values = vec![id.into(), (&rt).into(), (&chromatogram.intensity).into()];
+        values.extend(arrays.iter().map(|array| Value::Numbers(&array.values)));
+        table.push(&values)?;
     }
-    Ok(())
-}
-
-fn write_points(sink: &mut impl Write, chromatogram: &Chromatogram) -> Result<()> {
-    let id = escape_cell(&chromatogram.meta.id);
-    for (point, (rt, intensity)) in chromatogram
-        .rt()
-        .iter()
-        .zip(&chromatogram.intensity)
-        .enumerate()
-    {
-        write!(sink, "{id}\t{rt}\t{intensity}")?;
-        for array in &chromatogram.arrays {
-            write!(sink, "\t{}", array.values[point])?;
-        }
-        writeln!(sink)?;
-    }
-    Ok(())
+    Ok(table)
 }
 
 fn choose(metas: &[ChromatogramMeta], args: &Args) -> Result<Vec<usize>> {

@@ -5,12 +5,13 @@ use std::{
 
 use aird_format::Result;
 use aird_reader::Run;
+use aird_table::{Field, TableFormat, TableWriter, Value};
 use aird_writer::Output;
 
 /// Where a command's text goes, and its plot.
 #[derive(clap::Args)]
 pub struct Destination {
-    /// Write to a file instead of standard output
+    /// Write to a file instead of standard output; a table may be .tsv, .csv or .parquet
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Also draw a picture, as .png or .svg
@@ -39,6 +40,16 @@ impl Destination {
         })
     }
 
+    /// Starts a table, in the format that the output's extension names.
+    pub fn table(&self, run: &Path, fields: Vec<Field>) -> Result<TableSink> {
+        let sink = self.open(run)?;
+        Ok(TableSink(TableWriter::new(
+            sink,
+            table_format(self.file()),
+            fields,
+        )?))
+    }
+
     /// Refuses to write over `input`.
     pub fn spare(&self, input: &Path) -> Result<()> {
         #[cfg(feature = "view")]
@@ -60,6 +71,33 @@ impl Destination {
             return Err(aird_format::Error::invalid(cause).in_file(plot.display()));
         }
         figure()?.save(plot, self.force)
+    }
+}
+
+/// The format for a table at `path`, or on standard output.
+pub fn table_format(path: Option<&Path>) -> TableFormat {
+    let Some(path) = path else {
+        return TableFormat::Tsv;
+    };
+    // Scripts have always been free to choose any name, so an odd one is no error.
+    TableFormat::of_path(path).unwrap_or_else(|_| {
+        let remark = "is written as tab-separated text; the extensions are .tsv, .csv and .parquet";
+        warn_of(path, &[remark.to_owned()]);
+        TableFormat::Tsv
+    })
+}
+
+/// A table that reaches a file only through [`TableSink::finish`].
+pub struct TableSink(TableWriter<Sink>);
+
+impl TableSink {
+    /// Adds one row, or a row for each number of the values that are lists.
+    pub fn push(&mut self, values: &[Value]) -> Result<()> {
+        self.0.push(values)
+    }
+
+    pub fn finish(self) -> Result<()> {
+        self.0.finish()?.finish()
     }
 }
 
@@ -98,6 +136,14 @@ impl Write for Sink {
 pub fn warn(run: &Run) {
     for warning in run.warnings() {
         let _ = writeln!(io::stderr(), "warning: {}: {warning}", run.name());
+    }
+}
+
+/// Reports remarks on a file other than the run.
+pub fn warn_of(file: &Path, warnings: &[String]) {
+    for warning in warnings {
+        let remark = aird_format::Error::invalid(warning).in_file(file.display());
+        let _ = writeln!(io::stderr(), "warning: {remark}");
     }
 }
 

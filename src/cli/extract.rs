@@ -10,7 +10,7 @@ use self::setup::{Setup, tell};
 
 /// Extract the chromatograms of an assay library by OpenSWATH's rules
 ///
-/// The output's extension chooses .tsv, .parquet, .mzML or .sqMass. The tables have the columns
+/// The output's extension chooses .tsv, .csv, .parquet, .mzML or .sqMass. The tables have the columns
 /// transition_id, precursor_id, rt (seconds) and intensity. Every window is a full width.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:

@@ -1,19 +1,16 @@
 mod plan;
 
-use std::{
-    io::{self, Write},
-    path::PathBuf,
-};
+use std::path::PathBuf;
 
 use aird_format::{Result, Tolerance};
-use aird_reader::{Run, Target, Trace};
-use aird_table::escape_cell;
+use aird_reader::{Run, Target};
+use aird_table::{Field, Targets};
 
 use self::plan::Plan;
 use super::{
-    destination::{Destination, warn},
+    destination::{Destination, warn, warn_of},
     selection::Selection,
-    values::{Cell, parse_mz, parse_range},
+    values::{parse_mz, parse_range},
 };
 
 /// Print extracted ion chromatograms: the intensity near an m/z in each spectrum
@@ -63,54 +60,47 @@ struct Label {
 pub fn run(args: Args) -> Result<()> {
     let run = Run::open(&args.file)?;
     let (plan, labels) = plan(&run, &args)?;
-    let mut sink = args.destination.open(&args.file)?;
-    #[cfg(feature = "view")]
-    args.destination
-        .draw(|| figure(&run, &plan, &labels, args.tolerance))?;
-
     let with_precursor = labels
         .iter()
         .any(|label| label.precursor_mz != args.selection.precursor);
     let with_name = labels.iter().any(|label| label.name.is_some());
-    let further = |precursor: &str, name: &str| {
-        let cells = [
-            with_precursor.then_some(precursor),
-            with_name.then_some(name),
-        ];
-        cells
-            .into_iter()
-            .flatten()
-            .fold(String::new(), |row, cell| row + "\t" + cell)
-    };
-    let mut header = Some(format!(
-        "mz\trt\tintensity{}\n",
-        further("precursor_mz", "name")
-    ));
+    let mut fields = Vec::from(["mz", "rt", "intensity"].map(Field::number));
+    if with_precursor {
+        fields.push(Field::number("precursor_mz"));
+    }
+    if with_name {
+        fields.push(Field::text("name"));
+    }
+    let mut table = args.destination.table(&args.file, fields)?;
+    #[cfg(feature = "view")]
+    args.destination
+        .draw(|| figure(&run, &plan, &labels, args.tolerance))?;
+
     let mut labels = labels.iter();
     for batch in plan.batches() {
-        let batch = batch?;
-        // Held back until now, so that a run that cannot be read prints nothing.
-        sink.write_all(header.take().unwrap_or_default().as_bytes())?;
-        for (trace, label) in batch.iter().zip(&mut labels) {
-            let name = escape_cell(label.name.as_deref().unwrap_or_default());
-            let end = further(&Cell(label.precursor_mz).to_string(), &name);
-            write_trace(&mut sink, &label.mz.to_string(), trace, &end)?;
+        for (trace, label) in batch?.iter().zip(&mut labels) {
+            let mut values = vec![
+                label.mz.into(),
+                (&trace.rt).into(),
+                (&trace.intensity).into(),
+            ];
+            if with_precursor {
+                values.push(label.precursor_mz.into());
+            }
+            if with_name {
+                values.push(label.name.as_ref().into());
+            }
+            table.push(&values)?;
         }
     }
-    sink.write_all(header.unwrap_or_default().as_bytes())?;
     warn(&run);
-    sink.finish()
-}
-
-fn write_trace(sink: &mut impl Write, mz: &str, trace: &Trace, end: &str) -> io::Result<()> {
-    let mut points = trace.rt.iter().zip(&trace.intensity);
-    points.try_for_each(|(rt, intensity)| writeln!(sink, "{mz}\t{rt}\t{intensity}{end}"))
+    table.finish()
 }
 
 fn plan(run: &Run, args: &Args) -> Result<(Plan, Vec<Label>)> {
     let (mut plan, mut labels) = (Plan::default(), Vec::new());
-    let mut add = |mz, rt, selection: Selection, name| {
-        let mut target = Target::new(mz, args.tolerance);
+    let mut add = |mz, tolerance, rt, selection: Selection, name| {
+        let mut target = Target::new(mz, tolerance);
         (target.rt, target.mobility) = (rt, selection.mobility);
         labels.push(Label {
             mz,
@@ -120,15 +110,21 @@ fn plan(run: &Run, args: &Args) -> Result<(Plan, Vec<Label>)> {
         plan.push(run, &selection, target)
     };
     for &mz in &args.mz {
-        add(mz, args.rt, args.selection, None)?;
+        add(mz, args.tolerance, args.rt, args.selection, None)?;
     }
     if let Some(path) = &args.targets {
         args.destination.spare(path)?;
-        for (row, number) in aird_table::read_targets(path)?.into_iter().zip(1..) {
+        let targets = Targets::open(path)?;
+        warn_of(path, &targets.warnings_for_traces());
+        for (row, number) in targets.rows.into_iter().zip(1..) {
             let mut selection = args.selection;
             selection.precursor = row.precursor_mz.or(selection.precursor);
             selection.mobility = row.mobility.or(selection.mobility);
-            add(row.mz, row.rt.or(args.rt), selection, row.name).map_err(|error| {
+            selection.ms_level = row.ms_level.or(selection.ms_level);
+            selection.polarity = row.polarity.or(selection.polarity);
+            selection.faims = row.faims.or(selection.faims);
+            let tolerance = row.tolerance.unwrap_or(args.tolerance);
+            add(row.mz, tolerance, row.rt.or(args.rt), selection, row.name).map_err(|error| {
                 error.at(format!(
                     "target {number} of {}",
                     aird_input::display_name(path)

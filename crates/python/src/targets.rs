@@ -1,7 +1,5 @@
 //! XICs of many targets at once.
 
-mod parquet;
-
 use std::{
     collections::HashMap,
     path::PathBuf,
@@ -10,6 +8,7 @@ use std::{
 
 use aird_format::{Error, Result, Tolerance};
 use aird_reader::{Run, Selector, Series, Target};
+use aird_table::{Field, TableFormat, TableWriter};
 use aird_writer::Output;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
 use pyo3::{prelude::*, types::PyTuple};
@@ -175,10 +174,44 @@ pub fn xics_to(
     parallel(py, selection.get("threads")?, None, move |control| {
         let mut file = Output::create(&output, true)?;
         let traces = request.extract(control)?;
-        parquet::write(&mut file, &request.rows, &names, &traces, control)
+        write_traces(&mut file, &request.rows, &names, &traces, control)
             .map_err(|error| error.in_file(output.display()))?;
         file.commit()
     })
+}
+
+fn write_traces(
+    file: &mut Output,
+    rows: &[Row],
+    names: &[String],
+    traces: &Traces,
+    control: &Control,
+) -> Result<()> {
+    if names.len() != rows.len() {
+        return Err(Error::invalid("each target needs a name"));
+    }
+    let fields = vec![
+        Field::integer("target").required(),
+        Field::text("name").required(),
+        Field::number("mz").required(),
+        Field::number("precursor_mz"),
+        Field::number("rt").required(),
+        Field::number("intensity").required(),
+    ];
+    let mut table = TableWriter::new(file, TableFormat::Parquet, fields)?;
+    for (position, (&[mz, precursor, ..], name)) in rows.iter().zip(names).enumerate() {
+        control.check()?;
+        let (rt, intensity) = traces.get(position);
+        table.push(&[
+            position.into(),
+            name.into(),
+            mz.into(),
+            Some(precursor).filter(|mz| !mz.is_nan()).into(),
+            rt.into(),
+            intensity.into(),
+        ])?;
+    }
+    table.finish().map(drop)
 }
 
 /// The rows of a target list, end to end, and their names.

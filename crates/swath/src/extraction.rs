@@ -75,6 +75,7 @@ impl<'a> Extraction<'a> {
             batch_values: batches::BATCH_VALUES,
             coverage: Coverage::default(),
         };
+        extraction.coverage.warnings = library.warnings().to_vec();
         let planned = extraction.plan(wanted);
         planned.map_err(|error| error.in_file(run.name()))?;
         Ok(extraction)

@@ -2,20 +2,18 @@
 
 mod builder;
 mod columns;
-mod delimited;
-mod parquet;
+mod matching;
 mod pqp;
 mod traml;
 
 use std::{
-    fs::File,
     io::{BufRead, Cursor, Read},
     path::Path,
 };
 
 use aird_format::Result;
 use aird_input::{Input, LocalFile};
-use aird_table::Text;
+use aird_table::{TableSource, Text};
 
 use builder::Builder;
 
@@ -28,6 +26,7 @@ pub const MAX_LIBRARY_BYTES: usize = 768 << 20;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Library {
     assays: Vec<Assay>,
+    warnings: Vec<String>,
 }
 
 /// One precursor and its transitions: what OpenSWATH calls a transition group.
@@ -68,7 +67,8 @@ pub struct Transition {
     pub id: String,
     /// The fragment's m/z.
     pub mz: f64,
-    /// The expected intensity, relative to the assay's other transitions.
+    /// The expected intensity, relative to the assay's other transitions. Where a table gives
+    /// none it is their mean.
     pub intensity: f64,
     /// The fragment's charge.
     pub charge: Option<i16>,
@@ -100,7 +100,7 @@ impl Library {
         if text.fill_buf()?.trim_ascii_start().starts_with(b"<") {
             traml::read(text, &mut builder)?;
         } else {
-            delimited::read(text, &mut builder)?;
+            columns::read(text.into(), &mut builder)?;
         }
         builder.finish()
     }
@@ -117,7 +117,7 @@ impl Library {
             pqp::read(LocalFile::new(path, bytes)?.path(), &mut builder)?;
         } else if is_parquet {
             let file = LocalFile::new(path, bytes)?;
-            parquet::read(File::open(file.path())?, &mut builder)?;
+            columns::read(TableSource::Parquet(file), &mut builder)?;
         } else {
             return Self::from_reader(bytes);
         }
@@ -127,6 +127,11 @@ impl Library {
     /// The assays, in order of first appearance.
     pub fn assays(&self) -> &[Assay] {
         &self.assays
+    }
+
+    /// What had to be assumed in reading it, such as which rows are one precursor.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// Keeps the assays that `wanted` accepts.

@@ -3,23 +3,18 @@
 mod mzml;
 mod osw;
 mod osw_library;
-mod parquet;
 mod peak_table;
+mod pieces;
 mod sqmass;
 mod trace_table;
 
 use std::{io::Write, path::Path};
 
 use aird_format::{Error, Result};
+use aird_table::TableFormat;
 use aird_writer::Output;
-use rayon::prelude::*;
 
-use crate::{Extraction, ScoreOptions, Trace};
-
-/// The points that one thread encodes at a time.
-const PIECE_POINTS: usize = 1 << 15;
-/// The most pieces that are encoded before they are written.
-const ROUND_PIECES: usize = 32;
+use crate::{Extraction, ScoreOptions};
 
 /// Told how many more traces or precursors are done. An error stops the work.
 type Progress<'a> = &'a mut dyn FnMut(usize) -> Result<()>;
@@ -36,6 +31,8 @@ pub enum TraceFormat {
     MzMl,
     /// OpenSWATH's SQLite file of chromatograms.
     SqMass,
+    /// The columns of [`Self::Tsv`] with commas between them.
+    Csv,
 }
 
 /// A format for scored peak groups.
@@ -53,6 +50,7 @@ impl TraceFormat {
     pub fn of_path(path: impl AsRef<Path>) -> Result<Self> {
         let formats = [
             ("tsv", Self::Tsv),
+            ("csv", Self::Csv),
             ("parquet", Self::Parquet),
             ("mzML", Self::MzMl),
             ("sqMass", Self::SqMass),
@@ -91,13 +89,13 @@ impl Extraction<'_> {
         overwrite: bool,
         mut progress: impl FnMut(usize) -> Result<()>,
     ) -> Result<()> {
-        let (path, progress) = (path.as_ref(), &mut progress);
+        let path = path.as_ref();
+        let progress = &mut progress;
         let written = match format {
-            TraceFormat::Tsv => to_file(path, overwrite, |sink| {
-                trace_table::write(self, sink, progress)
-            }),
+            TraceFormat::Tsv => self.write_table(path, TableFormat::Tsv, overwrite, progress),
+            TraceFormat::Csv => self.write_table(path, TableFormat::Csv, overwrite, progress),
             TraceFormat::Parquet => {
-                to_file(path, overwrite, |sink| parquet::write(self, sink, progress))
+                self.write_table(path, TableFormat::Parquet, overwrite, progress)
             }
             TraceFormat::MzMl => to_file(path, overwrite, |sink| mzml::write(self, sink, progress)),
             TraceFormat::SqMass => sqmass::write(self, path, overwrite, progress),
@@ -106,8 +104,20 @@ impl Extraction<'_> {
     }
 
     /// Writes every trace as [`TraceFormat::Tsv`] to a stream.
-    pub fn print_traces(&self, mut sink: impl Write) -> Result<()> {
-        trace_table::write(self, &mut sink, &mut |_| Ok(()))
+    pub fn print_traces(&self, sink: impl Write) -> Result<()> {
+        trace_table::write(self, sink, TableFormat::Tsv, &mut |_| Ok(()))
+    }
+
+    fn write_table(
+        &self,
+        path: &Path,
+        format: TableFormat,
+        overwrite: bool,
+        progress: Progress,
+    ) -> Result<()> {
+        to_file(path, overwrite, |sink| {
+            trace_table::write(self, sink, format, progress)
+        })
     }
 
     /// Writes the peak groups of each assay to a file, which appears whole or not at all.
@@ -135,38 +145,6 @@ impl Extraction<'_> {
     /// Writes peak groups as [`ScoreFormat::Tsv`] to a stream, and returns their number.
     pub fn print_scores(&self, options: &ScoreOptions, mut sink: impl Write) -> Result<usize> {
         peak_table::write(self, options, &mut sink, &mut |_| Ok(()))
-    }
-
-    /// Encodes runs of traces on all cores, and stores the results in order.
-    fn for_each_encoded<T: Send>(
-        &self,
-        encode: impl Fn(&[Trace]) -> Result<T> + Sync,
-        mut store: impl FnMut(&[Trace], T) -> Result<()>,
-        progress: Progress,
-    ) -> Result<()> {
-        self.for_each_batch(|batch| {
-            let mut traces = batch.traces().peekable();
-            while traces.peek().is_some() {
-                let mut pieces: Vec<Vec<Trace>> = Vec::new();
-                while pieces.len() < ROUND_PIECES && traces.peek().is_some() {
-                    let (mut piece, mut points) = (Vec::new(), 0);
-                    while let Some(trace) = traces.next_if(|_| points < PIECE_POINTS) {
-                        // A table repeats the ids for every point.
-                        let id_bytes = trace.id().len() + trace.assay.id.len();
-                        points += trace.rt.len() * (1 + id_bytes / 128);
-                        piece.push(trace);
-                    }
-                    pieces.push(piece);
-                }
-                let encoded: Vec<Result<T>> =
-                    pieces.par_iter().map(|piece| encode(piece)).collect();
-                for (piece, encoded) in pieces.iter().zip(encoded) {
-                    store(piece, encoded?)?;
-                    progress(piece.len())?;
-                }
-            }
-            Ok(())
-        })
     }
 
     /// The same for a run's sqMass and OSW files, and unlike any other run's.

@@ -122,6 +122,56 @@ fn precursors_that_share_a_name_stay_apart() {
     );
 }
 
+/// Each assay's id and number of transitions.
+fn shapes(library: &Library) -> Vec<(&str, usize)> {
+    let assays = library.assays().iter();
+    assays.map(|it| (&*it.id, it.transitions.len())).collect()
+}
+
+#[test]
+fn isomers_stay_apart_but_rounded_times_do_not() {
+    let with_times = |a: &str, b: &str| {
+        let rows = format!("500,1,1,{a},x\n500,2,1,{b},x\n500,3,1,{a},x\n500,4,1,{b},x");
+        parse(format!("Q1,Q3,LibraryIntensity,RT,CompoundName\n{rows}")).unwrap()
+    };
+    for (a, b) in [("120", "300"), ("2.1", "2.4"), ("-5", "5"), ("600", "615")] {
+        let library = with_times(a, b);
+        assert_eq!(shapes(&library), [("x", 2), (&format!("x_rt{b}"), 2)]);
+        assert!(library.warnings()[0].contains("another time"));
+    }
+    for (a, b) in [
+        ("30.123", "30.12"),
+        ("0.1", "0.14"),
+        ("30.4", "30"),
+        ("NA", "7"),
+    ] {
+        let library = with_times(a, b);
+        assert_eq!(shapes(&library), [("x", 4)], "{a} and {b}");
+        assert!(library.assays()[0].rt.is_some());
+    }
+}
+
+#[test]
+fn adducts_may_share_an_id() {
+    let library = parse("Q1,Q3,TransitionGroupId\n500,1,g\n522.187,2,g\n500,3,g\n522.19,4,g");
+    assert_eq!(shapes(&library.unwrap()), [("g", 2), ("g_522.187", 2)]);
+}
+
+#[test]
+fn unknown_intensities_are_average() {
+    let intensities = |text| {
+        let library = parse(text).unwrap();
+        assert!(library.warnings()[0].contains("intensities"));
+        let transitions = library.assays()[0].transitions.iter();
+        transitions.map(|it| it.intensity).collect::<Vec<_>>()
+    };
+    assert_eq!(intensities("Q1,Q3\n500,1\n500,2"), [1.0, 1.0]);
+    assert_eq!(
+        intensities("Q1,Q3,LibraryIntensity,RT\n500,1,60,\n500,2,#N/A,NA\n500,3,20,3\n500,4,,3"),
+        [60.0, 40.0, 20.0, 40.0]
+    );
+}
+
 #[test]
 fn traml_holds_compounds() {
     let library = parse(TRAML).unwrap();
@@ -173,10 +223,6 @@ fn faults_give_their_place_and_their_remedy() {
             format!("{with_ids}500,2,1,0,a,g"),
             "row 3: two transitions have the id \"a\"",
         ),
-        (
-            format!("{with_ids}600,2,1,0,b,g"),
-            "row 3: precursor \"g\" has m/z 600 here, but 500",
-        ),
         (OPENSWATH.into(), "holds no transitions"),
         (
             TRAML.replace("138.25", "x"),
@@ -216,6 +262,7 @@ fn public_libraries_are_read_whole() {
         ("OpenSwathWorkflow_1_input.TraML", 18),
     ] {
         if let Some(library) = shared(name) {
+            assert_eq!(library.warnings(), [""; 0]);
             assert_eq!(library.transition_count(), transitions);
             assert!(
                 library

@@ -12,13 +12,24 @@ use std::borrow::Cow;
 /// assert_eq!(escape_cell("a\t\"b\""), "\"a\t\"\"b\"\"\"");
 /// ```
 pub fn escape_cell(text: &str) -> Cow<'_, str> {
-    let is_number = || text.parse::<f64>().is_ok_and(f64::is_finite);
+    escape(text, b'\t')
+}
+
+/// [`escape_cell`] for a table with any separator.
+pub(crate) fn escape(text: &str, separator: u8) -> Cow<'_, str> {
     let mut cell = Cow::Borrowed(text);
-    if text.trim_start().starts_with(['=', '+', '-', '@']) && !is_number() {
+    if is_formula(text) {
         cell = Cow::Owned(format!("'{text}"));
     }
-    if cell.contains(['\t', '\n', '\r', '"']) {
+    // In many countries a spreadsheet cuts a CSV file at its semicolons.
+    let has_semicolon = separator == b',' && cell.contains(';');
+    if has_semicolon || cell.contains([char::from(separator), '\t', '\n', '\r', '"']) {
         cell = Cow::Owned(format!("\"{}\"", cell.replace('"', "\"\"")));
     }
     cell
+}
+
+fn is_formula(text: &str) -> bool {
+    text.trim_start().starts_with(['=', '+', '-', '@'])
+        && !text.parse::<f64>().is_ok_and(f64::is_finite)
 }

@@ -1,8 +1,13 @@
-//! Finds where a table starts and how its cells are separated.
+//! Finds where a text table starts and how its cells are separated.
 
 use aird_format::{Error, Result};
 
-use crate::{Column, column::key, number, records::Records};
+use crate::{
+    Column,
+    column::{Finder, Place},
+    number,
+    records::Records,
+};
 
 /// In order of preference: a comma may be a decimal mark, and a space part of a name.
 const SEPARATORS: [u8; 5] = [b'\t', b';', b',', b'|', b' '];
@@ -14,45 +19,85 @@ pub(crate) struct Layout {
     pub separator: u8,
     /// Empty for a bare list of numbers.
     pub header: Vec<String>,
-    /// Each wanted column's position in a row.
-    pub positions: Vec<Option<usize>>,
+    /// Each wanted column's place in a row.
+    pub places: Vec<Option<Place>>,
     pub lines_before_data: usize,
+}
+
+/// One way to read the first lines: cut at one separator.
+struct Reading {
+    separator: u8,
+    rows: Vec<Vec<String>>,
+}
+
+impl Reading {
+    fn new(lines: &[&str], separator: u8) -> Self {
+        Self {
+            separator,
+            rows: Records::split_each(lines, separator),
+        }
+    }
+
+    /// How many wanted columns a line names.
+    fn names_in(&self, line: usize, finder: &Finder) -> usize {
+        let cells = &self.rows[line];
+        if cells.iter().all(|cell| is_number(cell)) {
+            return 0;
+        }
+        let named = finder.count(cells);
+        // A title may hold a name among its words, so there most words must be names.
+        if self.separator == b' ' && 2 * named <= cells.len() {
+            return 0;
+        }
+        named
+    }
+
+    /// Whether a line is just so many numbers, with perhaps some empty cells after them.
+    fn is_numbers(&self, line: usize, count: usize) -> bool {
+        let Some((cells, rest)) = self.rows[line].split_at_checked(count) else {
+            return false;
+        };
+        cells.iter().all(|cell| is_number(cell)) && rest.iter().all(String::is_empty)
+    }
+
+    /// Whether a line above the first good row is a mistyped row, and so no title.
+    fn is_meant_as_data(&self, lines: &[&str], line: usize) -> bool {
+        let text = lines[line].trim_start_matches([' ', '"']);
+        let has_number = self.rows[line].iter().any(|cell| is_number(cell));
+        text.starts_with(|c: char| c.is_ascii_digit()) || (self.separator != b' ' && has_number)
+    }
 }
 
 impl Layout {
     /// Takes as the header the line that names the most of `columns`.
     pub fn with_header(start: &str, columns: &[Column]) -> Result<Self> {
         let lines: Vec<&str> = start.lines().take(MAX_LINES_ABOVE).collect();
-        let split = SEPARATORS.map(|separator| (separator, Records::split_each(&lines, separator)));
-        let wanted: Vec<Vec<String>> = columns.iter().map(|c| c.keys().collect()).collect();
-        let mut best: Option<(usize, usize, u8, &[String])> = None;
-        for index in 0..lines.len() {
-            for (separator, rows) in &split {
-                let (separator, header) = (*separator, &rows[index]);
-                let keys: Vec<String> = header.iter().map(|name| key(name)).collect();
-                // A title may hold a name among its words, so there most words must be names.
-                let is_named = |names: &&Vec<String>| names.iter().any(|name| keys.contains(name));
-                let named = wanted.iter().filter(is_named).count();
-                let is_prose = separator == b' ' && 2 * named <= header.len();
-                if !is_prose && named > best.as_ref().map_or(0, |best| best.0) {
-                    best = Some((named, index, separator, header));
+        let readings = SEPARATORS.map(|separator| Reading::new(&lines, separator));
+        let finder = Finder::new(columns);
+        let mut best = None;
+        let mut most_names = 0;
+        for line in 0..lines.len() {
+            for reading in &readings {
+                let names = reading.names_in(line, &finder);
+                if names > most_names {
+                    most_names = names;
+                    best = Some((line, reading));
                 }
             }
         }
-        let Some((_, index, separator, header)) = best else {
-            let first = columns.iter().find(|column| column.required);
-            return Err(match first {
+        let Some((line, reading)) = best else {
+            return Err(match columns.iter().find(|column| column.required) {
                 Some(column) if !start.trim().is_empty() => column.missing(),
                 _ => Error::corrupt("holds no table"),
             });
         };
-        let positions = columns.iter().map(|column| column.find(header));
-        let positions = positions.collect::<Result<_>>();
+        let header = reading.rows[line].clone();
+        let places = finder.places(&header);
         Ok(Self {
-            separator,
-            positions: positions.map_err(|error| error.at(format_args!("row {}", index + 1)))?,
-            header: header.to_vec(),
-            lines_before_data: index + 1,
+            separator: reading.separator,
+            places: places.map_err(|error| error.at(format_args!("row {}", line + 1)))?,
+            header,
+            lines_before_data: line + 1,
         })
     }
 
@@ -60,45 +105,52 @@ impl Layout {
     pub fn bare(start: &str, columns: &[Column]) -> Option<Self> {
         let width = columns.iter().filter(|column| column.required).count();
         let lines: Vec<&str> = start.lines().take(MAX_LINES_ABOVE).collect();
-        let split = BARE_SEPARATORS.map(|separator| {
-            let mut rows = Records::split_each(&lines, separator);
-            for cells in &mut rows {
-                while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-            }
-            (separator, rows)
-        });
-        let is_number = |cell: &String| ['.', ','].iter().any(|&m| number::parse(cell, m).is_ok());
-        let fits = |cells: &[String]| cells.len() == width && cells.iter().all(is_number);
-        let (mut first, &(separator, ref rows)) = (0..lines.len())
-            .find_map(|line| Some((line, split.iter().find(|(_, rows)| fits(&rows[line]))?)))?;
-        // Under `mass,charge`, the row `500,2` is not one number.
-        let commas = |line: usize| lines[line].matches(',').count();
-        if width == 1
-            && first > 0
-            && commas(first) > 0
-            && commas(first - 1) > 0
-            && lines[first - 1].contains(char::is_alphabetic)
-        {
+        let readings = BARE_SEPARATORS.map(|separator| Reading::new(&lines, separator));
+        let (mut first, reading) = first_numbers(&readings, width)?;
+        if width == 1 && first > 0 && is_two_columns(lines[first - 1], lines[first]) {
             return None;
         }
-        // A mistyped first row must be reported, not taken for a title.
-        let is_data = |line: usize| {
-            let text = lines[line].trim_start_matches([' ', '"']);
-            text.starts_with(|c: char| c.is_ascii_digit())
-                || separator != b' ' && rows[line].iter().any(is_number)
-        };
-        while first > 0 && is_data(first - 1) {
+        while first > 0 && reading.is_meant_as_data(&lines, first - 1) {
             first -= 1;
         }
-        let mut next = 0..;
         Some(Self {
-            separator,
+            separator: reading.separator,
             header: Vec::new(),
-            positions: columns
-                .iter()
-                .map(|column| column.required.then(|| next.next()).flatten())
-                .collect(),
+            places: required_in_order(columns),
             lines_before_data: first,
         })
     }
+}
+
+/// The first line that some reading makes `width` numbers.
+fn first_numbers(readings: &[Reading], width: usize) -> Option<(usize, &Reading)> {
+    for line in 0..readings[0].rows.len() {
+        for reading in readings {
+            if reading.is_numbers(line, width) {
+                return Some((line, reading));
+            }
+        }
+    }
+    None
+}
+
+/// Under `mass,charge`, the row `500,2` is not one number.
+fn is_two_columns(above: &str, row: &str) -> bool {
+    row.contains(',') && above.contains(',') && above.contains(char::is_alphabetic)
+}
+
+fn required_in_order(columns: &[Column]) -> Vec<Option<Place>> {
+    let mut places = vec![None; columns.len()];
+    let required = places.iter_mut().zip(columns).filter(|(_, c)| c.required);
+    for (position, (place, _)) in required.enumerate() {
+        *place = Some(Place {
+            position,
+            unit: None,
+        });
+    }
+    places
+}
+
+fn is_number(cell: &str) -> bool {
+    number::parse(cell, '.').is_ok() || number::parse(cell, ',').is_ok()
 }

@@ -1,24 +1,38 @@
-//! Delimited tables as spreadsheets and editors save them.
+//! Tables in and out: text as spreadsheets and editors save it, Parquet, and data frames.
 //!
 //! An inner crate: only what `aird` re-exports from it stays the same between releases.
 //!
-//! The separator, the encoding, the decimal mark and the header's place are found from the file,
-//! which may be gzipped. Column names match whatever their letter case and punctuation.
+//! [`Table`] reads. The separator, the encoding, the decimal mark and the header's place are found
+//! from the file, which may be gzipped. Column names match whatever their letter case and
+//! punctuation. [`Targets`] and [`Windows`] are lists read with it. [`TableWriter`] writes.
 
 mod column;
+mod delimited;
 mod escape;
+mod frame;
 mod layout;
-mod lists;
 mod number;
+mod parquet_rows;
 mod records;
+mod source;
 mod table;
+mod targets;
 mod text;
+mod unit;
+mod unused;
+mod windows;
+mod write;
 
 pub use column::Column;
 pub use escape::escape_cell;
-pub use lists::{TargetRow, read_targets, read_windows};
+pub use frame::Cells;
+pub use source::TableSource;
 pub use table::Table;
+pub use targets::{TargetRow, Targets, read_targets};
 pub use text::Text;
+pub use unit::Quantity;
+pub use windows::{Windows, read_windows};
+pub use write::{Encoded, Field, Piece, Schema, TableFormat, TableWriter, Value};
 
 /// The most bytes in one row of a table.
 pub const MAX_ROW_BYTES: usize = 1 << 20;

@@ -1,14 +1,25 @@
-use std::{
-    fmt::Display,
-    io::{BufRead, Chain, Cursor, Read},
+//! The one reader of tables: text, Parquet and data frames get the same names, units and messages.
+
+use std::{borrow::Cow, fmt::Display};
+
+use aird_format::{Error, Result, Tolerance};
+
+use crate::{
+    Column, TableSource,
+    column::{Finder, Place},
+    delimited::{Delimited, Sample},
+    frame::{Cell, Frame},
+    layout::Layout,
+    number,
+    parquet_rows::ParquetRows,
+    unit::{self, Unit},
 };
 
-use aird_format::{Error, Result};
-
-use crate::{Column, MAX_ROW_BYTES, Text, column, layout::Layout, number, records::Records};
-
-const SAMPLE_BYTES: u64 = 1 << 16;
 const SHOWN_CHARACTERS: usize = 60;
+/// What R, pandas, Skyline, spreadsheets and instruments write for a value that they lack.
+const ABSENT: [&str; 10] = [
+    "", "-", "–", "na", "n/a", "#n/a", "<na>", "nan", "null", "none",
+];
 
 /// A table read row by row. Columns are addressed by their place in the list that was asked for.
 ///
@@ -22,115 +33,190 @@ const SHOWN_CHARACTERS: usize = 60;
 /// # Ok::<(), aird_format::Error>(())
 /// ```
 pub struct Table<'a> {
-    source: Chain<Cursor<Vec<u8>>, Text<'a>>,
-    records: Records,
+    rows: Rows<'a>,
+    rows_read: u64,
     columns: &'a [Column],
-    layout: Layout,
-    decimal_mark: char,
+    header: Vec<String>,
+    places: Vec<Option<Place>>,
+}
+
+enum Rows<'a> {
+    Delimited(Box<Delimited<'a>>),
+    Parquet(Box<ParquetRows>),
+    Frame(Frame),
 }
 
 impl<'a> Table<'a> {
     /// Finds the header, which must name every required column.
-    pub fn new(text: Text<'a>, columns: &'a [Column]) -> Result<Self> {
-        Self::start(text, columns, |start| Layout::with_header(start, columns))
+    pub fn new(source: impl Into<TableSource<'a>>, columns: &'a [Column]) -> Result<Self> {
+        Ok(Self::start(source.into(), &[columns], false)?.1)
     }
 
-    /// As [`Table::new`], but rows of just the required columns need no header.
-    pub(crate) fn list(text: Text<'a>, columns: &'a [Column]) -> Result<Self> {
-        Self::start(text, columns, |start| {
-            Layout::with_header(start, columns)
-                .or_else(|error| Layout::bare(start, columns).ok_or(error))
-        })
+    /// Takes the first of `choices` that the header satisfies, and says which. Text needs no
+    /// header if its rows are just the required columns of the first.
+    pub(crate) fn list(source: TableSource<'a>, choices: &[&'a [Column]]) -> Result<(usize, Self)> {
+        Self::start(source, choices, true)
     }
 
     fn start(
-        mut text: Text<'a>,
-        columns: &'a [Column],
-        find: impl Fn(&str) -> Result<Layout>,
-    ) -> Result<Self> {
-        let mut sample = Vec::new();
-        text.by_ref().take(SAMPLE_BYTES).read_to_end(&mut sample)?;
-        let mut rest_of_line = text.by_ref().take(MAX_ROW_BYTES as u64);
-        rest_of_line.read_until(b'\n', &mut sample)?;
-        let layout = find(&String::from_utf8_lossy(&sample))?;
-        let above = sample.split_inclusive(|&byte| byte == b'\n');
-        let above: usize = above.take(layout.lines_before_data).map(<[u8]>::len).sum();
-        sample.drain(..above);
-        Ok(Self {
-            decimal_mark: decimal_mark(&sample, &layout),
-            source: Cursor::new(sample).chain(text),
-            records: Records::new(layout.separator, layout.lines_before_data as u64),
-            columns,
-            layout,
-        })
+        source: TableSource<'a>,
+        choices: &[&'a [Column]],
+        bare: bool,
+    ) -> Result<(usize, Self)> {
+        let (mut rows, header) = match source {
+            TableSource::Text(text) => {
+                return Self::start_text(Sample::read(*text)?, choices, bare);
+            }
+            TableSource::Parquet(file) => {
+                let rows = ParquetRows::open(file)?;
+                let header = rows.header();
+                (Rows::Parquet(Box::new(rows)), header)
+            }
+            TableSource::Columns(named) => {
+                let (header, columns) = named.into_iter().unzip();
+                (Rows::Frame(Frame::new(columns)), header)
+            }
+        };
+        let (choice, places) = first_fit(choices, |columns| Finder::new(columns).places(&header))?;
+        if let Rows::Parquet(rows) = &mut rows {
+            rows.select(places.iter().flatten().map(|at| at.position).collect())?;
+        }
+        let table = Self {
+            rows,
+            rows_read: 0,
+            columns: choices[choice],
+            header,
+            places,
+        };
+        Ok((choice, table))
+    }
+
+    fn start_text(
+        sample: Sample<'a>,
+        choices: &[&'a [Column]],
+        bare: bool,
+    ) -> Result<(usize, Self)> {
+        let start = sample.start();
+        let (choice, layout) = match first_fit(choices, |it| Layout::with_header(&start, it)) {
+            Err(error) if bare => (0, Layout::bare(&start, choices[0]).ok_or(error)?),
+            found => found?,
+        };
+        let rows = Delimited::new(sample, &layout, choices[choice]);
+        let table = Self {
+            rows: Rows::Delimited(Box::new(rows)),
+            rows_read: 0,
+            columns: choices[choice],
+            header: layout.header,
+            places: layout.places,
+        };
+        Ok((choice, table))
     }
 
     /// Moves to the next row, past blank ones, comments and repeated headers; false at the end.
     pub fn next_row(&mut self) -> Result<bool> {
-        let header = &self.layout.header;
-        let width = match header.len() {
-            0 => self.layout.positions.iter().flatten().count(),
-            width => width,
-        };
-        for _ in 0..MAX_ROW_BYTES {
-            if !self.records.advance(&mut self.source)? {
-                return Ok(false);
-            }
-            let Some(last) = self.records.cells().rposition(|cell| !cell.is_empty()) else {
-                continue;
-            };
-            if self.is_comment() || self.records.cells().eq(header) {
-                continue;
-            }
-            if last >= width {
-                let cause = format!("has {} cells, but the table has {width} columns", last + 1);
-                return Err(self.at_row(Error::corrupt(cause)));
-            }
-            return Ok(true);
+        self.rows_read += 1;
+        match &mut self.rows {
+            Rows::Delimited(rows) => rows.advance(),
+            Rows::Parquet(rows) => rows.advance(),
+            Rows::Frame(rows) => Ok(rows.advance()),
         }
-        Err(self.at_row(Error::limit("over a million rows in a row are blank")))
     }
 
-    /// Words after a `#`. A spreadsheet's `#DIV/0!` is not one, nor is a row named `#1 hit`.
-    fn is_comment(&self) -> bool {
-        let is_prose =
-            |text: &str| text.is_empty() || text.contains(|c: char| c == ' ' || c.is_lowercase());
-        let has_number = |column| matches!(self.number(column), Ok(Some(_)));
-        self.records.cell(0).strip_prefix('#').is_some_and(is_prose)
-            && !(0..self.columns.len())
-                .any(|column| self.columns[column].required && has_number(column))
+    /// The column's position in a row, if the table has it.
+    pub fn position(&self, column: usize) -> Option<usize> {
+        self.places[column].map(|place| place.position)
+    }
+
+    /// Goes on as if the table lacked a column.
+    pub(crate) fn forget(&mut self, column: usize) {
+        self.places[column] = None;
+    }
+
+    /// The headings of the columns that were not asked for.
+    pub(crate) fn unused(&self) -> Vec<&str> {
+        let mut headings: Vec<&str> = self.header.iter().map(String::as_str).collect();
+        for place in self.places.iter().flatten() {
+            if let Some(heading) = headings.get_mut(place.position) {
+                *heading = "";
+            }
+        }
+        headings.retain(|heading| !heading.is_empty());
+        headings
     }
 
     /// The column's name in this table.
     pub fn name(&self, column: usize) -> &str {
-        let name = self.layout.positions[column].and_then(|at| self.layout.header.get(at));
-        name.map_or(self.columns[column].meaning, String::as_str)
+        match self.position(column).and_then(|at| self.header.get(at)) {
+            Some(heading) => heading,
+            None => self.columns[column].meaning,
+        }
     }
 
     /// The cell's text; empty if the column is missing.
-    pub fn text(&self, column: usize) -> &str {
-        self.layout.positions[column].map_or("", |at| self.records.cell(at))
-    }
-
-    /// The cell's number; `None` if the cell is empty or says `NA`, `NaN` or `null`.
-    pub fn number(&self, column: usize) -> Result<Option<f64>> {
-        let cell = self.text(column);
-        let absent = ["", "na", "n/a", "#n/a", "nan", "null", "none"];
-        if absent.iter().any(|word| cell.eq_ignore_ascii_case(word)) {
-            return Ok(None);
+    pub fn text(&self, column: usize) -> Cow<'_, str> {
+        match self.cell(column) {
+            Cell::Text(text) => Cow::Borrowed(text),
+            Cell::Number(number) => Cow::Owned(number.to_string()),
         }
-        let value = number::parse(cell, self.decimal_mark);
-        value.map(Some).map_err(|why| self.bad_cell(column, why))
     }
 
-    /// The cell's time in seconds, which a name such as `RT (min)` converts from minutes.
+    /// Whether the cell is empty, or says `NA`, `NaN`, `null` or the like.
+    pub fn is_absent(&self, column: usize) -> bool {
+        match self.cell(column) {
+            Cell::Text(text) => ABSENT.iter().any(|word| text.eq_ignore_ascii_case(word)),
+            Cell::Number(_) => false,
+        }
+    }
+
+    /// The cell's number; `None` if it [is absent](Self::is_absent).
+    pub fn number(&self, column: usize) -> Result<Option<f64>> {
+        match self.cell(column) {
+            Cell::Number(number) => Ok(Some(number)),
+            Cell::Text(_) if self.is_absent(column) => Ok(None),
+            Cell::Text(text) => self.parse(column, text).map(Some),
+        }
+    }
+
+    /// The cell's time in seconds. A cell such as `12.5min` gives its own unit, and a heading
+    /// such as `RT (min)` that of bare numbers.
     pub fn seconds(&self, column: usize) -> Result<Option<f64>> {
-        let unit = column::split_unit(self.name(column)).1.as_bytes();
-        let in_minutes = unit
-            .get(..3)
-            .is_some_and(|u| u.eq_ignore_ascii_case(b"min"));
-        let scale = if in_minutes { 60.0 } else { 1.0 };
-        Ok(self.number(column)?.map(|time| time * scale))
+        match self.measure(column)? {
+            None => Ok(None),
+            Some((time, None)) => Ok(Some(time)),
+            Some((time, Some(Unit::Time(seconds)))) => Ok(Some(time * seconds)),
+            Some(_) => Err(self.bad_cell(column, "is not a time")),
+        }
+    }
+
+    /// The cell's tolerance, in the unit of the cell, or of the heading, or else `usual`.
+    pub(crate) fn tolerance(
+        &self,
+        column: usize,
+        usual: Option<Unit>,
+    ) -> Result<Option<Tolerance>> {
+        let Some((width, unit)) = self.measure(column)? else {
+            return Ok(None);
+        };
+        if !(width > 0.0 && width.is_finite()) {
+            return Err(self.bad_cell(column, "is not a tolerance above 0"));
+        }
+        match unit.or(usual) {
+            Some(Unit::Ppm) => Ok(Some(Tolerance::Ppm(width))),
+            Some(Unit::Mz(thomson)) => Ok(Some(Tolerance::Th(width * thomson))),
+            _ => Err(self.bad_cell(
+                column,
+                "needs the unit ppm or Da, in the cell or its heading",
+            )),
+        }
+    }
+
+    /// Reads `text`, which is the cell or a part of it, with the table's decimal mark.
+    pub(crate) fn parse(&self, column: usize, text: &str) -> Result<f64> {
+        let decimal_mark = match &self.rows {
+            Rows::Delimited(rows) => rows.decimal_mark,
+            Rows::Parquet(_) | Rows::Frame(_) => '.',
+        };
+        number::parse(text, decimal_mark).map_err(|why| self.bad_cell(column, why))
     }
 
     /// An error that gives the row, the column and the cell, then `why`.
@@ -140,19 +226,52 @@ impl<'a> Table<'a> {
         self.at_row(Error::corrupt(format!("{name}: {cell:?} {why}")))
     }
 
-    /// Puts the row's line number before an error.
+    /// Puts the row before an error: its line in a text, or else its number from 1.
     pub fn at_row(&self, error: Error) -> Error {
-        error.at(format_args!("row {}", self.records.line()))
+        let row = match &self.rows {
+            Rows::Delimited(rows) => rows.records.line(),
+            Rows::Parquet(_) | Rows::Frame(_) => self.rows_read,
+        };
+        error.at(format_args!("row {row}"))
+    }
+
+    /// The cell's number, and its own unit or else its heading's.
+    fn measure(&self, column: usize) -> Result<Option<(f64, Option<Unit>)>> {
+        if let Cell::Text(text) = self.cell(column)
+            && !text.is_empty()
+            && let (number, Some(unit)) = unit::split_cell(text)
+        {
+            return Ok(Some((self.parse(column, number)?, Some(unit))));
+        }
+        let unit = self.places[column].and_then(|place| place.unit);
+        Ok(self.number(column)?.map(|number| (number, unit)))
+    }
+
+    fn cell(&self, column: usize) -> Cell<'_> {
+        let Some(position) = self.position(column) else {
+            return Cell::Text("");
+        };
+        match &self.rows {
+            Rows::Delimited(rows) => Cell::Text(rows.records.cell(position)),
+            Rows::Parquet(rows) => rows.batch.cell(position),
+            Rows::Frame(rows) => rows.cell(position),
+        }
     }
 }
 
-fn decimal_mark(mut sample: &[u8], layout: &Layout) -> char {
-    let mut records = Records::new(layout.separator, 0);
-    let mut cells = Vec::new();
-    // A faulty row is reported when the caller reaches it.
-    while records.advance(&mut sample).unwrap_or(false) {
-        let wanted = layout.positions.iter().flatten();
-        cells.extend(wanted.map(|&at| records.cell(at).to_owned()));
+/// The first choice that `find` accepts, or else its complaint about the first.
+fn first_fit<T>(
+    choices: &[&[Column]],
+    find: impl Fn(&[Column]) -> Result<T>,
+) -> Result<(usize, T)> {
+    let complaint = match find(choices[0]) {
+        Ok(found) => return Ok((0, found)),
+        Err(complaint) => complaint,
+    };
+    for (choice, columns) in choices.iter().enumerate().skip(1) {
+        if let Ok(found) = find(columns) {
+            return Ok((choice, found));
+        }
     }
-    number::usual_mark(cells.iter().map(String::as_str))
+    Err(complaint)
 }

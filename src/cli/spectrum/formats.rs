@@ -1,16 +1,20 @@
-use std::{io::Write, path::Path};
+use std::path::Path;
 
 use aird_exchange::compact::{self, Notation};
 use aird_format::{Error, Result, Spectrum, SpectrumMeta};
-use aird_table::escape_cell;
+use aird_table::{Field, TableFormat, TableWriter, Value};
 use serde::Serialize;
 
-use crate::cli::values::parse_range;
+use crate::cli::{destination::table_format, values::parse_range};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Format {
     /// A table of the points
     Tsv,
+    /// The same, with commas
+    Csv,
+    /// The same, as Parquet
+    Parquet,
     /// The metadata and every array
     Json,
     /// One Mascot generic format record
@@ -57,9 +61,11 @@ impl Format {
         let extension = path
             .and_then(Path::extension)
             .and_then(|extension| extension.to_str());
-        extension
-            .and_then(|name| clap::ValueEnum::from_str(name, true).ok())
-            .unwrap_or(Self::Tsv)
+        let named = extension.and_then(|name| clap::ValueEnum::from_str(name, true).ok());
+        named.unwrap_or_else(|| match table_format(path) {
+            TableFormat::Parquet => Self::Parquet,
+            _ => Self::Tsv,
+        })
     }
 
     pub fn render(self, spectrum: &Spectrum, compact: &Compact) -> Result<Vec<u8>> {
@@ -69,7 +75,9 @@ impl Format {
             ));
         }
         match self {
-            Self::Tsv => table(spectrum),
+            Self::Tsv => table(spectrum, TableFormat::Tsv),
+            Self::Csv => table(spectrum, TableFormat::Csv),
+            Self::Parquet => table(spectrum, TableFormat::Parquet),
             Self::Json => json(spectrum),
             Self::Mgf => Ok(aird_exchange::mgf_text(spectrum).into_bytes()),
             Self::Compact => {
@@ -80,19 +88,19 @@ impl Format {
     }
 }
 
-fn table(spectrum: &Spectrum) -> Result<Vec<u8>> {
-    let mut text = b"mz\tintensity".to_vec();
+fn table(spectrum: &Spectrum, format: TableFormat) -> Result<Vec<u8>> {
+    let mut fields = vec![Field::number("mz"), Field::number("intensity")];
+    let mut values = vec![
+        Value::Numbers(&spectrum.mz),
+        Value::Numbers(&spectrum.intensity),
+    ];
     for array in &spectrum.arrays {
-        write!(text, "\t{}", escape_cell(&array.name))?;
+        fields.push(Field::number(&array.name));
+        values.push(Value::Numbers(&array.values));
     }
-    for (point, (mz, intensity)) in spectrum.mz.iter().zip(&spectrum.intensity).enumerate() {
-        write!(text, "\n{mz}\t{intensity}")?;
-        for array in &spectrum.arrays {
-            write!(text, "\t{}", array.values[point])?;
-        }
-    }
-    text.push(b'\n');
-    Ok(text)
+    let mut table = TableWriter::new(Vec::new(), format, fields)?;
+    table.push(&values)?;
+    table.finish()
 }
 
 #[derive(Serialize)]

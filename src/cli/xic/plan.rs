@@ -14,15 +14,14 @@ const BATCH_VALUES: usize = 1 << 23;
 pub struct Plan {
     targets: Vec<(usize, Target)>,
     series: Vec<Series>,
-    by_selector: HashMap<[Option<u64>; 2], usize>,
+    by_selector: HashMap<String, usize>,
     by_spectra: HashMap<Vec<usize>, usize>,
 }
 
 impl Plan {
-    /// Only the precursor and the mobility may differ between one plan's selections.
     pub fn push(&mut self, run: &Run, selection: &Selection, target: Target) -> Result<()> {
         let selector = selection.selector();
-        let key = [selector.precursor_mz, selector.mobility].map(|value| value.map(f64::to_bits));
+        let key = format!("{selector:?}");
         let place = match self.by_selector.get(&key) {
             Some(&place) => place,
             None => self.place_of(run.select(&selector)?),

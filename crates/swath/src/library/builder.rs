@@ -1,16 +1,28 @@
+//! Gathers transitions into assays, whatever the format and the order of rows.
+//!
+//! Rows are one precursor if they share an id or a name, an m/z and a time, and are all targets or
+//! all decoys. Precursors that share only the id are *namesakes*: adducts, labels, isomers. The
+//! first keeps the id, and the others get what sets them apart added to it.
+
 use std::{
-    collections::{HashMap, HashSet},
+    collections::{BTreeSet, HashMap, HashSet},
     hash::BuildHasher,
 };
 
 use aird_format::{Error, Result};
 
-use super::{Assay, Library, MAX_ASSAY_TRANSITIONS, MAX_LIBRARY_BYTES, Transition};
+use super::{
+    Assay, Library, MAX_ASSAY_TRANSITIONS, MAX_LIBRARY_BYTES, Transition,
+    matching::{Match, SAME_PRECURSOR_TH},
+};
 
-/// Rows of one precursor may round its m/z differently.
-const SAME_PRECURSOR_TH: f64 = 0.01;
+/// Times that differ by less than this are not worth a warning.
+const SLIGHT_TIME: f64 = 0.051;
 const MAX_ID_BYTES: usize = 4096;
 const ALLOCATION_OVERHEAD: usize = 24;
+
+/// Stands for an intensity that a row does not give, until [`Builder::finish`] replaces it.
+pub(super) const UNKNOWN_INTENSITY: f64 = f64::NAN;
 
 /// What a row says of its precursor. Only the first row's copy is kept.
 #[derive(Clone, Copy, Default)]
@@ -29,11 +41,23 @@ pub(super) struct PrecursorRow<'a> {
     pub decoy: bool,
 }
 
-/// Gathers transitions into assays, whatever the format and the order of rows.
+/// A later precursor with an earlier one's id, ordered so that those near an m/z can be listed.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Namesake {
+    first: usize,
+    /// The bits of a positive float are in its order.
+    mz_bits: u64,
+    position: usize,
+}
+
 #[derive(Default)]
 pub(super) struct Builder {
     assays: Vec<Assay>,
     positions: HashMap<String, usize>,
+    namesakes: BTreeSet<Namesake>,
+    other_mz: Remark,
+    other_time: Remark,
+    rounded_time: Remark,
     /// Hashes stand in for a second copy of every id.
     transition_ids: HashSet<u64>,
     transitions: usize,
@@ -49,7 +73,7 @@ impl Builder {
                 )));
             }
         }
-        if !transition.intensity.is_finite() || row.rt.is_some_and(|rt| !rt.is_finite()) {
+        if transition.intensity.is_infinite() || row.rt.is_some_and(|rt| !rt.is_finite()) {
             return Err(Error::corrupt("the intensity or the time is not finite"));
         }
         self.transitions += 1;
@@ -70,6 +94,12 @@ impl Builder {
         if transition.detecting {
             assay.decoy = row.decoy;
         }
+        if let (Some(kept), Some(given)) = (assay.rt, row.rt)
+            && (kept - given).abs() > SLIGHT_TIME
+        {
+            self.rounded_time.add(&assay.id);
+        }
+        assay.rt = assay.rt.or(row.rt);
         assay.transitions.push(transition);
         Ok(())
     }
@@ -91,11 +121,26 @@ impl Builder {
             return Err(Error::corrupt("holds no transitions"));
         }
         self.assays.shrink_to_fit();
+        let mut no_intensity = Remark::default();
         for assay in &mut self.assays {
             assay.transitions.shrink_to_fit();
+            if fill_intensities(&mut assay.transitions) {
+                no_intensity.add(&assay.id);
+            }
         }
+        let warnings = [
+            self.other_mz
+                .warning("precursors with one id but different m/z are kept apart"),
+            self.other_time
+                .warning("precursors with one name and m/z but another time are kept apart"),
+            self.rounded_time.warning(
+                "rows whose time differs a little from their precursor's first are joined to it",
+            ),
+            no_intensity.warning("scores take a precursor's missing intensities to be average"),
+        ];
         Ok(Library {
             assays: self.assays,
+            warnings: warnings.into_iter().flatten().collect(),
         })
     }
 
@@ -110,31 +155,66 @@ impl Builder {
         Ok(())
     }
 
+    /// The position of the row's assay, which is added if it is new.
     fn assay_of(&mut self, row: PrecursorRow, detecting: bool) -> Result<usize> {
-        let mut id = match row.id {
+        let id = match row.id {
             "" => derived_id(&row),
             id => id.to_owned(),
         };
-        while let Some(&position) = self.positions.get(&id) {
-            let assay = &self.assays[position];
-            // A target's identifying transitions may be decoys; its detecting ones may not.
-            let other_kind = assay.decoy != row.decoy
-                && detecting
-                && assay.transitions.iter().any(|other| other.detecting);
-            id = match (other_kind, (assay.mz - row.mz).abs() <= SAME_PRECURSOR_TH) {
-                (false, true) => return Ok(position),
-                (true, _) if row.decoy => format!("DECOY_{id}"),
-                (true, _) => format!("TARGET_{id}"),
-                (false, false) if row.id.is_empty() => format!("{id}_{}", row.mz),
-                (false, false) => {
-                    return Err(Error::corrupt(format!(
-                        "precursor {id:?} has m/z {} here, but {} earlier",
-                        row.mz, assay.mz
-                    )));
-                }
-            };
+        let Some(&first) = self.positions.get(&id) else {
+            return self.add_assay(id, row);
+        };
+        let mut closest = Match::of(&self.assays[first], &row, detecting);
+        if closest == Match::Same {
+            return Ok(first);
         }
-        self.add_assay(id, row)
+        for (tried, position) in self.namesakes_near(first, row.mz).enumerate() {
+            if tried == MAX_ASSAY_TRANSITIONS {
+                return Err(Error::limit(format!(
+                    "too many precursors are named {id:?}"
+                )));
+            }
+            match Match::of(&self.assays[position], &row, detecting) {
+                Match::Same => return Ok(position),
+                other => closest = closest.min(other),
+            }
+        }
+        let own_id = self.namesake_id(&id, &row, closest);
+        self.namesakes.insert(Namesake {
+            first,
+            mz_bits: row.mz.to_bits(),
+            position: self.assays.len(),
+        });
+        self.add_assay(own_id, row)
+    }
+
+    fn namesakes_near(&self, first: usize, mz: f64) -> impl Iterator<Item = usize> {
+        let at = |mz: f64, position| Namesake {
+            first,
+            mz_bits: mz.max(f64::MIN_POSITIVE).to_bits(),
+            position,
+        };
+        let near = at(mz - SAME_PRECURSOR_TH, 0)..=at(mz + SAME_PRECURSOR_TH, usize::MAX);
+        self.namesakes.range(near).map(|namesake| namesake.position)
+    }
+
+    /// An unused id for a precursor that differs from its closest namesake as `closest` says.
+    fn namesake_id(&mut self, id: &str, row: &PrecursorRow, closest: Match) -> String {
+        let mut own = match closest {
+            Match::OtherTime => format!("{id}_rt{}", row.rt.unwrap_or_default()),
+            Match::OtherKind if row.decoy => format!("DECOY_{id}"),
+            Match::OtherKind => format!("TARGET_{id}"),
+            Match::OtherMz | Match::Same => format!("{id}_{}", row.mz),
+        };
+        while self.positions.contains_key(&own) {
+            own = format!("{own}_{}", row.mz);
+        }
+        if closest == Match::OtherTime {
+            self.other_time.add(&own);
+        } else if closest == Match::OtherMz && !row.id.is_empty() {
+            self.other_mz.add(&own);
+        }
+        own
     }
 
     fn add_assay(&mut self, id: String, row: PrecursorRow) -> Result<usize> {
@@ -175,6 +255,51 @@ impl Builder {
             transitions: Vec::new(),
         });
         Ok(self.assays.len() - 1)
+    }
+}
+
+/// Gives unknown intensities the mean of the known ones, and says whether there were any.
+fn fill_intensities(transitions: &mut [Transition]) -> bool {
+    let mut known = 0;
+    let mut sum = 0.0;
+    for transition in transitions.iter().filter(|it| !it.intensity.is_nan()) {
+        known += 1;
+        // Dividing first keeps the sum finite.
+        sum += transition.intensity / transitions.len() as f64;
+    }
+    let mean = match known {
+        0 => 1.0,
+        _ => sum * (transitions.len() as f64 / known as f64),
+    };
+    for transition in transitions.iter_mut().filter(|it| it.intensity.is_nan()) {
+        transition.intensity = mean.clamp(f64::MIN, f64::MAX);
+    }
+    known < transitions.len()
+}
+
+/// Something that may hold for many precursors, and is said once.
+#[derive(Default)]
+struct Remark {
+    count: usize,
+    first_id: String,
+}
+
+impl Remark {
+    fn add(&mut self, id: &str) {
+        if self.count == 0 {
+            id.clone_into(&mut self.first_id);
+        }
+        self.count += 1;
+    }
+
+    fn warning(&self, what: &str) -> Option<String> {
+        let Self { count, first_id } = self;
+        if *count == 0 {
+            return None;
+        }
+        Some(format!(
+            "{what}: {count} in the library, first {first_id:?}"
+        ))
     }
 }
 

@@ -1,8 +1,13 @@
-use std::{path::Path, ptr};
+//! Traces as OpenSWATH's SQLite file of chromatograms.
+//!
+//! Every array is a zlib stream of its own, of a few kilobytes. A general compressor spends longer
+//! setting itself up than on such an array, and finds little in it but zeros, so the streams come
+//! from `fdeflate`, which looks for nothing else.
 
-use aird_format::{Error, Result};
-use flate2::{Compress, Compression, FlushCompress, Status};
-use rusqlite::{Connection, params};
+use std::{io::Cursor, ops::Range, path::Path};
+
+use aird_format::Result;
+use rusqlite::{Connection, Statement, params};
 
 use super::Progress;
 use crate::{
@@ -34,6 +39,9 @@ const ZLIB: i32 = 1;
 const TIME_ARRAY: i32 = 2;
 const INTENSITY_ARRAY: i32 = 1;
 
+/// The points that one thread compresses at a time.
+const PIECE_POINTS: usize = 1 << 15;
+
 pub(super) fn write(
     extraction: &Extraction,
     path: &Path,
@@ -41,78 +49,131 @@ pub(super) fn write(
     progress: Progress,
 ) -> Result<()> {
     sqlite::write(path, overwrite, (TABLES, INDEXES), |database| {
-        let (run, name) = (extraction.run_id(), extraction.run.name());
+        let run = extraction.run_id();
+        let name = extraction.run.name();
         let added = database.execute("INSERT INTO RUN VALUES (?1, ?2, ?2)", params![run, name]);
         added.map_err(failure)?;
-        let mut next_id = 0;
-        let store = |traces: &[Trace], arrays: Vec<[Vec<u8>; 2]>| {
-            for (trace, arrays) in traces.iter().zip(&arrays) {
-                insert(database, run, next_id, trace, arrays).map_err(failure)?;
-                next_id += 1;
-            }
-            Ok(())
-        };
-        extraction.for_each_encoded(compress_arrays, store, progress)
+        let mut inserts = Inserts::prepare(database, run).map_err(failure)?;
+        extraction.for_each_encoded(
+            PIECE_POINTS,
+            Streams::of,
+            |traces, streams| inserts.add_all(traces, &streams).map_err(failure),
+            progress,
+        )
     })
 }
 
-fn insert(
-    database: &Connection,
-    run: i64,
-    id: i64,
-    trace: &Trace,
-    [time, intensity]: &[Vec<u8>; 2],
-) -> rusqlite::Result<()> {
-    let assay = trace.assay;
-    let (precursor_mz, product_mz, product_charge) = match trace.transition {
-        Some(transition) => (assay.mz, transition.mz, transition.charge),
-        None => (trace.mz, 0.0, None),
-    };
-    database
-        .prepare_cached("INSERT INTO CHROMATOGRAM VALUES (?, ?, ?)")?
-        .execute(params![id, run, trace.id()])?;
-    database
-        .prepare_cached("INSERT INTO PRECURSOR VALUES (NULL, ?, ?, ?, ?, -1, 0, ?, 0, 0)")?
-        .execute(params![
+/// The statements that add a chromatogram.
+struct Inserts<'a> {
+    chromatogram: Statement<'a>,
+    precursor: Statement<'a>,
+    product: Statement<'a>,
+    arrays: Statement<'a>,
+    next_id: i64,
+}
+
+impl<'a> Inserts<'a> {
+    fn prepare(database: &'a Connection, run: i64) -> rusqlite::Result<Self> {
+        let insert = |rows: &str| database.prepare(&format!("INSERT INTO {rows}"));
+        Ok(Self {
+            chromatogram: insert(&format!("CHROMATOGRAM VALUES (?, {run}, ?)"))?,
+            precursor: insert("PRECURSOR VALUES (NULL, ?, ?, ?, ?, -1, 0, ?, 0, 0)")?,
+            product: insert("PRODUCT VALUES (NULL, ?, ?, ?, 0, 0)")?,
+            arrays: insert(&format!("DATA VALUES (NULL, ?, {ZLIB}, ?, ?)"))?,
+            next_id: 0,
+        })
+    }
+
+    fn add_all(&mut self, traces: &[Trace], streams: &Streams) -> rusqlite::Result<()> {
+        for (trace, place) in traces.iter().zip(&streams.places) {
+            let id = self.next_id;
+            self.next_id += 1;
+            self.describe(id, trace)?;
+            let time = &streams.bytes[place.time.clone()];
+            self.arrays.execute(params![id, TIME_ARRAY, time])?;
+            let intensity = &streams.bytes[place.intensity.clone()];
+            self.arrays
+                .execute(params![id, INTENSITY_ARRAY, intensity])?;
+        }
+        Ok(())
+    }
+
+    fn describe(&mut self, id: i64, trace: &Trace) -> rusqlite::Result<()> {
+        let assay = trace.assay;
+        let mut precursor_mz = trace.mz;
+        let mut product_mz = 0.0;
+        let mut product_charge = 0;
+        if let Some(transition) = trace.transition {
+            precursor_mz = assay.mz;
+            product_mz = transition.mz;
+            product_charge = transition.charge.unwrap_or(0);
+        }
+        self.chromatogram.execute(params![id, trace.id()])?;
+        self.precursor.execute(params![
             id,
             assay.charge.unwrap_or(0),
             assay.sequence,
             assay.mobility.unwrap_or(-1.0),
             precursor_mz
         ])?;
-    database
-        .prepare_cached("INSERT INTO PRODUCT VALUES (NULL, ?, ?, ?, 0, 0)")?
-        .execute(params![id, product_charge.unwrap_or(0), product_mz])?;
-    let mut data = database.prepare_cached("INSERT INTO DATA VALUES (NULL, ?, ?, ?, ?)")?;
-    data.execute(params![id, ZLIB, TIME_ARRAY, time])?;
-    data.execute(params![id, ZLIB, INTENSITY_ARRAY, intensity])?;
-    Ok(())
+        self.product
+            .execute(params![id, product_charge, product_mz])?;
+        Ok(())
+    }
 }
 
-fn compress_arrays(traces: &[Trace]) -> Result<Vec<[Vec<u8>; 2]>> {
-    let mut zlib = Compress::new(Compression::fast(), true);
-    let mut arrays: Vec<[Vec<u8>; 2]> = Vec::new();
-    for (position, trace) in traces.iter().enumerate() {
-        // Traces that span the whole run share their times.
-        let time = match arrays.last() {
-            Some([time, _]) if ptr::eq(traces[position - 1].rt, trace.rt) => time.clone(),
-            _ => compress(&mut zlib, trace.rt)?,
-        };
-        arrays.push([time, compress(&mut zlib, trace.intensity)?]);
-    }
-    Ok(arrays)
+/// The zlib streams of some traces, end to end.
+#[derive(Default)]
+struct Streams {
+    bytes: Vec<u8>,
+    places: Vec<Place>,
+    /// The array that is being compressed, as bytes.
+    plain: Vec<[u8; 8]>,
 }
 
-fn compress(zlib: &mut Compress, values: &[f64]) -> Result<Vec<u8>> {
-    let bytes: Vec<u8> = values
-        .iter()
-        .flat_map(|value| value.to_le_bytes())
-        .collect();
-    // The fastest level spends at most nine bits on a byte.
-    let mut packed = Vec::with_capacity(bytes.len() + bytes.len() / 4 + 64);
-    zlib.reset();
-    match zlib.compress_vec(&bytes, &mut packed, FlushCompress::Finish) {
-        Ok(Status::StreamEnd) => Ok(packed),
-        _ => Err(Error::invalid("a trace could not be compressed")),
+/// Where one trace's streams lie.
+struct Place {
+    time: Range<usize>,
+    intensity: Range<usize>,
+}
+
+impl Streams {
+    fn of(traces: &[Trace]) -> Result<Self> {
+        let mut streams = Self::default();
+        let points: usize = traces.iter().map(|trace| trace.rt.len()).sum();
+        streams.bytes.reserve(2 * size_of::<f64>() * points);
+        for trace in traces {
+            let time = streams.add(trace.rt)?;
+            let intensity = streams.add(trace.intensity)?;
+            streams.places.push(Place { time, intensity });
+        }
+        Ok(streams)
     }
+
+    fn add(&mut self, values: &[f64]) -> Result<Range<usize>> {
+        self.plain.clear();
+        self.plain
+            .extend(values.iter().map(|value| value.to_le_bytes()));
+        let plain = self.plain.as_flattened();
+        let start = self.bytes.len();
+        if is_worth_compressing(values) {
+            let mut stream = fdeflate::Compressor::new(&mut self.bytes)?;
+            stream.write_data(plain)?;
+            stream.finish()?;
+        } else {
+            let mut end = Cursor::new(&mut self.bytes);
+            end.set_position(start as u64);
+            let mut stream = fdeflate::StoredOnlyCompressor::new(end)?;
+            stream.write_data(plain)?;
+            stream.finish()?;
+        }
+        Ok(start..self.bytes.len())
+    }
+}
+
+/// `fdeflate` spends two bits on a zero byte and up to twelve on any other, so it gains where over
+/// two fifths of the bytes are zero. Those are the low bytes of round numbers.
+fn is_worth_compressing(values: &[f64]) -> bool {
+    let zero_bytes = |value: &f64| value.to_bits().trailing_zeros() as usize / 8;
+    5 * values.iter().map(zero_bytes).sum::<usize>() > 2 * size_of_val(values)
 }

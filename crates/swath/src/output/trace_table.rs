@@ -1,38 +1,45 @@
+//! Traces as a table with a row for each point.
+
 use std::io::Write;
 
 use aird_format::Result;
-use aird_table::escape_cell;
+use aird_table::{Encoded, Field, Schema, TableFormat, TableWriter};
 
 use super::Progress;
 use crate::{Extraction, Trace};
 
 pub(super) fn write(
     extraction: &Extraction,
-    sink: &mut impl Write,
+    sink: impl Write,
+    format: TableFormat,
     progress: Progress,
 ) -> Result<()> {
-    writeln!(sink, "transition_id\tprecursor_id\trt\tintensity")?;
-    extraction.for_each_encoded(rows, |_, text| Ok(sink.write_all(&text)?), progress)?;
-    Ok(sink.flush()?)
+    let fields = [
+        Field::text("transition_id"),
+        Field::text("precursor_id"),
+        Field::number("rt"),
+        Field::number("intensity"),
+    ];
+    let mut table = TableWriter::new(sink, format, fields.map(Field::required).into())?;
+    let schema = table.schema();
+    extraction.for_each_encoded(
+        schema.rows_per_task(),
+        |traces| encode(&schema, traces),
+        |_, piece| table.append(piece),
+        progress,
+    )?;
+    table.finish().map(drop)
 }
 
-fn rows(traces: &[Trace]) -> Result<Vec<u8>> {
-    let mut text = Vec::new();
-    let mut number = ryu::Buffer::new();
+fn encode(schema: &Schema, traces: &[Trace]) -> Result<Encoded> {
+    let mut piece = schema.piece();
     for trace in traces {
-        let ids = format!(
-            "{}\t{}\t",
-            escape_cell(&trace.id()),
-            escape_cell(&trace.assay.id)
-        );
-        for (&rt, &intensity) in trace.rt.iter().zip(trace.intensity) {
-            text.extend_from_slice(ids.as_bytes());
-            for (value, end) in [(rt, b'\t'), (intensity, b'\n')] {
-                let digits = number.format(value);
-                text.extend_from_slice(digits.strip_suffix(".0").unwrap_or(digits).as_bytes());
-                text.push(end);
-            }
-        }
+        piece.push(&[
+            trace.id().as_ref().into(),
+            trace.assay.id.as_str().into(),
+            trace.rt.into(),
+            trace.intensity.into(),
+        ])?;
     }
-    Ok(text)
+    piece.encode()
 }
