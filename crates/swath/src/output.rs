@@ -50,8 +50,8 @@ impl TraceFormat {
     pub fn of_path(path: impl AsRef<Path>) -> Result<Self> {
         let formats = [
             ("tsv", Self::Tsv),
-            ("csv", Self::Csv),
             ("parquet", Self::Parquet),
+            ("csv", Self::Csv),
             ("mzML", Self::MzMl),
             ("sqMass", Self::SqMass),
         ];
