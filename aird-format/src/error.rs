@@ -32,6 +32,46 @@ struct Details {
     kind: ErrorKind,
     file: Option<String>,
     message: String,
+    choice: Option<Choice>,
+}
+
+/// The setting that would settle an ambiguous request.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Choice {
+    /// The setting's name, such as `polarity` or `scan_type`.
+    pub setting: &'static str,
+    /// The values to choose from, as the setting is parsed; empty if any number will do.
+    pub values: Vec<String>,
+}
+
+impl Choice {
+    /// How many values a message lists.
+    const LISTED_VALUES: usize = 8;
+
+    /// The advice, with `spell` writing a setting and perhaps its value in the caller's words.
+    fn advice(&self, spell: &dyn Fn(&str, Option<&str>) -> String) -> String {
+        if self.values.is_empty() {
+            return format!("choose one with {}", spell(self.setting, None));
+        }
+        let listed = self.values.iter().take(Self::LISTED_VALUES);
+        let mut options: Vec<String> = listed
+            .map(|value| spell(self.setting, Some(value)))
+            .collect();
+        if self.values.len() > options.len() {
+            options.push(format!("one of {} more", self.values.len() - options.len()));
+        }
+        format!("choose with {}", options.join(" or "))
+    }
+}
+
+fn as_flag(setting: &str, value: Option<&str>) -> String {
+    let flag = format!("--{}", setting.replace('_', "-"));
+    match value {
+        Some(value) if value.contains(' ') => format!("{flag} {value:?}"),
+        Some(value) => format!("{flag} {value}"),
+        None => flag,
+    }
 }
 
 impl Error {
@@ -42,6 +82,7 @@ impl Error {
             kind,
             file: None,
             message: cause.to_string(),
+            choice: None,
         }))
     }
 
@@ -68,6 +109,32 @@ impl Error {
     /// An [`ErrorKind::InvalidArgument`] error.
     pub fn invalid(cause: impl fmt::Display) -> Self {
         Self::new(ErrorKind::InvalidArgument, cause)
+    }
+
+    /// An [`ErrorKind::InvalidArgument`] error that one more setting would mend.
+    #[doc(hidden)]
+    pub fn ambiguous(cause: impl fmt::Display, setting: &'static str, values: Vec<String>) -> Self {
+        let mut error = Self::invalid(cause);
+        error.0.choice = Some(Choice { setting, values });
+        error
+    }
+
+    /// The setting that would settle the request, if it was ambiguous.
+    pub fn choice(&self) -> Option<&Choice> {
+        self.0.choice.as_ref()
+    }
+
+    /// The message, with `spell` writing any choice's setting and value in place of a flag.
+    #[doc(hidden)]
+    pub fn worded(&self, spell: &dyn Fn(&str, Option<&str>) -> String) -> String {
+        let mut text = match &self.0.file {
+            Some(file) => format!("{file}: {}", self.0.message),
+            None => self.0.message.clone(),
+        };
+        if let Some(choice) = &self.0.choice {
+            text += &format!("; {}", choice.advice(spell));
+        }
+        text
     }
 
     /// Names the file, unless the error already names one. A URL loses its secrets.
@@ -103,10 +170,7 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(file) = &self.0.file {
-            write!(f, "{file}: ")?;
-        }
-        f.write_str(&self.0.message)
+        f.write_str(&self.worded(&as_flag))
     }
 }
 

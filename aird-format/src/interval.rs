@@ -47,6 +47,12 @@ impl Interval {
         self.low <= other.high && other.low <= self.high
     }
 
+    /// The smallest range that holds both.
+    #[must_use]
+    pub fn hull(self, other: Self) -> Self {
+        Self::new(self.low.min(other.low), self.high.max(other.high))
+    }
+
     /// The distance between the ends.
     pub fn width(self) -> f64 {
         self.high - self.low

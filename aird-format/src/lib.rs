@@ -35,7 +35,7 @@ pub use channel::ChannelKey;
 pub use chromatogram::{Chromatogram, ChromatogramMeta};
 pub use codec::compress::Codec;
 pub use description::Description;
-pub use error::{Error, ErrorKind, Result};
+pub use error::{Choice, Error, ErrorKind, Result};
 #[doc(hidden)]
 pub use feature::Feature;
 #[doc(hidden)]

@@ -19,6 +19,13 @@ pub enum Tolerance {
     Th(f64),
 }
 
+/// 10 ppm.
+impl Default for Tolerance {
+    fn default() -> Self {
+        Self::Ppm(10.0)
+    }
+}
+
 impl Tolerance {
     /// The lower and upper edges around `mz`.
     pub fn bounds(self, mz: f64) -> (f64, f64) {

@@ -1,13 +1,12 @@
 //! Memory-mapped reader of Aird files: spectra, slices and XICs.
 //!
 //! ```no_run
-//! use aird_reader::{Run, Selector, Target, Tolerance};
+//! use aird_reader::{Request, Run};
 //!
 //! let run = Run::open("run.aird")?;
 //! println!("{} points", run.spectrum(0)?.mz.len());
 //!
-//! let ms1 = run.select(&Selector::default())?;
-//! let trace = ms1.xic(&Target::new(445.12, Tolerance::Ppm(10.0)))?;
+//! let trace = run.trace(&Request::default().with_mz(445.12))?;
 //! println!("{} scans", trace.rt.len());
 //! # Ok::<(), aird_reader::Error>(())
 //! ```
@@ -21,19 +20,26 @@ mod lookup;
 mod map;
 mod native;
 mod open;
+mod request;
 mod run;
-mod select;
 mod series;
 mod store;
 mod upstream;
 
 pub use aird_format::{
-    Array, Block, Channel, Chromatogram, ChromatogramMeta, Description, Error, ErrorKind, Index,
-    Interval, Polarity, Precision, Precursor, Representation, Result, ScanType, Section, Spectrum,
-    SpectrumMeta, Tolerance, Window, parse_time,
+    Array, Block, Channel, Choice, Chromatogram, ChromatogramMeta, Description, Error, ErrorKind,
+    Index, Interval, Polarity, Precision, Precursor, Representation, Result, ScanType, Section,
+    Spectrum, SpectrumMeta, Tolerance, Window, parse_time,
 };
 pub use damage::Damage;
 pub use iteration::{Records, Spectra};
+#[doc(hidden)]
+pub use request::{
+    kinds::{Method, Offer},
+    resolver::{Answer, Resolver},
+    rules::Rules,
+    value::parse_mz,
+};
+pub use request::{plan::Plan, selector::Selector, value::Request};
 pub use run::Run;
-pub use select::Selector;
 pub use series::{Points, Series, Trace, target::Target};

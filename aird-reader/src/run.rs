@@ -1,5 +1,6 @@
 //! The reader's front door. It owns the store and the caches, and hands each question on.
 
+mod asking;
 mod finding;
 
 use std::{fmt, path::Path, sync::Arc};
@@ -15,6 +16,7 @@ use crate::{
     iteration::{Records, Spectra},
     lookup::Lookups,
     open,
+    request::level::Levels,
     store::{PointOrder, Store},
 };
 
@@ -26,6 +28,7 @@ struct Shared {
     file: File,
     lookups: Lookups,
     channels: Channels,
+    levels: Arc<Levels>,
 }
 
 impl fmt::Debug for Run {
@@ -54,13 +57,15 @@ impl Run {
 
     fn new(name: String, store: Result<Arc<dyn Store>>) -> Result<Self> {
         let store = store.map_err(|error| error.in_file(&name))?;
+        let file = File {
+            name: name.into(),
+            store,
+        };
         Ok(Self(Arc::new(Shared {
             lookups: Lookups::default(),
-            channels: Channels::new(store.blocks().len()),
-            file: File {
-                name: name.into(),
-                store,
-            },
+            channels: Channels::new(file.store.blocks().len()),
+            levels: Arc::new(Levels::new(file.clone())),
+            file,
         })))
     }
 

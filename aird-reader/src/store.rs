@@ -20,6 +20,8 @@ pub trait Store: Send + Sync {
     fn index(&self) -> &Index;
     /// The blocks of the index, perhaps without their counts of points, but at no cost.
     fn blocks(&self) -> &[Block];
+    /// From the earliest time of a spectrum to the latest, at no cost.
+    fn rt_range(&self) -> Option<Interval>;
     fn warnings(&self) -> Vec<String>;
     fn spectrum_count(&self) -> usize;
     fn chromatogram_count(&self) -> usize;

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use aird_format::{
-    Block, Chromatogram, ChromatogramMeta, ErrorKind, Index, Result, Spectrum, SpectrumMeta, facts,
+    Block, Chromatogram, ChromatogramMeta, ErrorKind, Index, Interval, Result, Spectrum,
+    SpectrumMeta, facts,
 };
 
 use super::{Native, cursor::BandCursor, traversal::TileTraversal, verify};
@@ -35,6 +36,10 @@ impl Store for Native {
 
     fn blocks(&self) -> &[Block] {
         &self.index.blocks
+    }
+
+    fn rt_range(&self) -> Option<Interval> {
+        self.index.rt_range.map(Interval::from)
     }
 
     fn warnings(&self) -> Vec<String> {

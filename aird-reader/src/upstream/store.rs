@@ -25,6 +25,11 @@ impl Store for Upstream {
         &self.blocks
     }
 
+    fn rt_range(&self) -> Option<Interval> {
+        let times = self.reader.metas().iter().filter_map(|meta| meta.rt);
+        times.map(|rt| Interval::new(rt, rt)).reduce(Interval::hull)
+    }
+
     /// The reader's own warnings, and one if counting has met spectra that do not decode.
     fn warnings(&self) -> Vec<String> {
         let mut warnings = self.reader.warnings();

@@ -1,0 +1,245 @@
+//! Where several windows hold a precursor, keeps one in each cycle.
+//!
+//! The scans of one window and kind make a *track*. Tracks are ranked, and a scan gives way to a
+//! better track only while that is being acquired too. So overlapping DIA windows give the nearest
+//! centre alone, while windows that take over from each other, as in scheduled PRM, make one trace.
+
+use aird_format::{Interval, Result};
+
+use super::{
+    candidates::{Candidate, Hold},
+    filters::are_nearly_equal,
+    group::Scan,
+    level::Levels,
+};
+
+/// Scans further apart than this are not of successive cycles, in seconds.
+const LONGEST_CYCLE: f64 = 30.0;
+/// A gap this many times as long as all those around it is a pause in a window's schedule.
+const PAUSE_FACTOR: f64 = 2.5;
+const GAPS_AROUND: usize = 8;
+
+/// Candidates that are one track, with how their window holds the precursor.
+pub struct Track<'a> {
+    pub members: Vec<Candidate<'a>>,
+    hold: Hold<'a>,
+}
+
+/// The tracks of the candidates that hold the precursor, the best first.
+///
+/// The nearest mobility wins, then a window that contains no other, then the nearest centre.
+pub fn ranked_tracks<'a>(candidates: &[Candidate<'a>]) -> Vec<Track<'a>> {
+    let mut tracks: Vec<Track> = Vec::new();
+    for candidate in candidates {
+        let Some(hold) = candidate.hold else {
+            continue;
+        };
+        match tracks.iter_mut().find(|track| track.takes(candidate, hold)) {
+            Some(track) => track.members.push(*candidate),
+            None => tracks.push(Track {
+                members: vec![*candidate],
+                hold,
+            }),
+        }
+    }
+    let all_bounds: Vec<Interval> = tracks.iter().map(|track| track.hold.bounds).collect();
+    let contained = |track: &Track| {
+        let inner = all_bounds
+            .iter()
+            .filter(|&&other| is_around(track.hold.bounds, other));
+        inner.count()
+    };
+    let mut tracks: Vec<(usize, Track)> =
+        tracks.into_iter().map(|it| (contained(&it), it)).collect();
+    tracks.sort_by(|(a_contains, a), (b_contains, b)| {
+        (a.hold
+            .mobility_distance
+            .total_cmp(&b.hold.mobility_distance))
+        .then(a_contains.cmp(b_contains))
+        .then(a.hold.mz_distance.total_cmp(&b.hold.mz_distance))
+    });
+    tracks.into_iter().map(|(_, track)| track).collect()
+}
+
+fn is_around(outer: Interval, inner: Interval) -> bool {
+    outer.low <= inner.low && inner.high <= outer.high && !are_nearly_equal(outer, inner)
+}
+
+impl Track<'_> {
+    /// DDA centres its windows on one ion a little differently each time.
+    fn takes(&self, candidate: &Candidate, hold: Hold) -> bool {
+        let own = self.members[0].setup();
+        are_nearly_equal(self.hold.bounds, hold.bounds)
+            && own.mobility_range == candidate.setup().mobility_range
+            && own.kind.is_like(&candidate.setup().kind)
+    }
+
+    /// Whether this track gives way to one that is ranked above it.
+    pub fn yields_to(&self, better: &Self) -> bool {
+        let (own, other) = (self.hold, better.hold);
+        let is_same_window = are_nearly_equal(own.bounds, other.bounds);
+        let is_same_ion =
+            own.is_own_ion && other.is_own_ion && !is_around(own.bounds, other.bounds);
+        let is_tied =
+            own.mobility_distance == other.mobility_distance && (is_same_window || is_same_ion);
+        !is_tied
+            && self.members[0]
+                .setup()
+                .kind
+                .is_like(&better.members[0].setup().kind)
+    }
+}
+
+/// Each candidate with those of its scans that give way to no better track, in order of time.
+pub fn survivors<'a>(
+    tracks: &[Track<'a>],
+    levels: &Levels,
+) -> Result<Vec<(Candidate<'a>, Vec<Scan>)>> {
+    let mut survivors = Vec::new();
+    let mut surviving_times: Vec<Vec<f64>> = Vec::new();
+    for (rank, track) in tracks.iter().enumerate() {
+        let mut times = Vec::new();
+        for member in &track.members {
+            times.extend(member.group.scans(&levels.file)?.iter().map(clock));
+        }
+        times.sort_by(f64::total_cmp);
+        times.dedup();
+
+        let mut is_beaten = vec![false; times.len()];
+        for (better, better_times) in tracks[..rank].iter().zip(&surviving_times) {
+            if track.yields_to(better) {
+                mark_beaten(&times, better_times, levels.survey_times()?, &mut is_beaten);
+            }
+        }
+        let kept = times
+            .iter()
+            .zip(is_beaten)
+            .filter(|(_, is_beaten)| !is_beaten);
+        let kept: Vec<f64> = kept.map(|(&time, _)| time).collect();
+        for member in &track.members {
+            let mut scans = member.group.scans(&levels.file)?.to_vec();
+            if kept.len() < times.len() {
+                scans.retain(|scan| {
+                    kept.binary_search_by(|time| time.total_cmp(&clock(scan)))
+                        .is_ok()
+                });
+            }
+            survivors.push((*member, scans));
+        }
+        surviving_times.push(kept);
+    }
+    Ok(survivors)
+}
+
+/// A scan's time or, in a run without times, a stand-in that keeps the order.
+pub fn clock(scan: &Scan) -> f64 {
+    const SECONDS_PER_SCAN: f64 = 0.01;
+    if scan.rt.is_finite() {
+        scan.rt
+    } else {
+        scan.position as f64 * SECONDS_PER_SCAN
+    }
+}
+
+/// Marks the times of a worse track at which a better one was being acquired too.
+fn mark_beaten(worse: &[f64], better: &[f64], surveys: &[f64], is_beaten: &mut [bool]) {
+    let mut share_cycles = false;
+    for (&time, is_beaten) in worse.iter().zip(&mut *is_beaten) {
+        if are_in_one_cycle(time, worse, better, surveys) {
+            *is_beaten = true;
+            share_cycles = true;
+        }
+    }
+    // Staggered windows come in turn but in different cycles, and some runs have no MS1 at all.
+    let better_stretches = stretches(better);
+    let mut start = 0;
+    for own in stretches(worse) {
+        for other in better_stretches
+            .iter()
+            .filter(|other| other.interleaves(&own))
+        {
+            let shadow = other.shadow_on(&own, share_cycles);
+            for place in start..start + own.scans {
+                is_beaten[place] |= shadow.contains(worse[place]);
+            }
+        }
+        start += own.scans;
+    }
+}
+
+/// Whether each track has just one scan between the two MS1 scans around `time`.
+fn are_in_one_cycle(time: f64, worse: &[f64], better: &[f64], surveys: &[f64]) -> bool {
+    let next = surveys.partition_point(|&survey| survey <= time);
+    let start = next
+        .checked_sub(1)
+        .map_or(f64::NEG_INFINITY, |at| surveys[at]);
+    let end = surveys.get(next).copied().unwrap_or(f64::INFINITY);
+    let scans_of = |times: &[f64]| {
+        times.partition_point(|&it| it < end) - times.partition_point(|&it| it < start)
+    };
+    !surveys.is_empty() && scans_of(worse) == 1 && scans_of(better) == 1
+}
+
+/// A time in which a track's scans come regularly.
+struct Stretch {
+    span: Interval,
+    scans: usize,
+}
+
+fn stretches(times: &[f64]) -> Vec<Stretch> {
+    let gaps: Vec<f64> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let mut stretches = Vec::new();
+    let mut first = 0;
+    for last in 0..times.len() {
+        if last == gaps.len() || is_pause(&gaps, last) {
+            stretches.push(Stretch {
+                span: Interval::new(times[first], times[last]),
+                scans: last + 1 - first,
+            });
+            first = last + 1;
+        }
+    }
+    stretches
+}
+
+fn is_pause(gaps: &[f64], place: usize) -> bool {
+    let before = &gaps[place.saturating_sub(GAPS_AROUND)..place];
+    let after = &gaps[place + 1..gaps.len().min(place + 1 + GAPS_AROUND)];
+    let stands_out = before
+        .iter()
+        .chain(after)
+        .all(|other| gaps[place] > PAUSE_FACTOR * other);
+    gaps[place] > LONGEST_CYCLE || (gaps.len() > 1 && stands_out)
+}
+
+impl Stretch {
+    fn period(&self) -> Option<f64> {
+        (self.scans > 1).then(|| self.span.width() / (self.scans - 1) as f64)
+    }
+
+    fn interleaves(&self, other: &Self) -> bool {
+        self.span.low <= other.span.high && other.span.low <= self.span.high
+    }
+
+    /// The times at which the scans of a `worse` stretch give way to this one.
+    fn shadow_on(&self, worse: &Self, share_cycles: bool) -> Interval {
+        let period = self.period().or(worse.period()).unwrap_or(0.0);
+        let is_sparser = worse.period().is_some_and(|other| period > 1.5 * other);
+        if share_cycles && !is_sparser {
+            // The MS1 scans have settled which of those at the ends belong to a cycle of ours.
+            return self.span;
+        }
+        // If both begin within a period they began together, and otherwise one takes over.
+        let margin = |beyond: f64| {
+            if beyond < period {
+                period
+            } else {
+                period / 2.0
+            }
+        };
+        Interval::new(
+            self.span.low - margin(self.span.low - worse.span.low),
+            self.span.high + margin(worse.span.high - self.span.high),
+        )
+    }
+}

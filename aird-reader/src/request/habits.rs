@@ -1,0 +1,189 @@
+//! What converters state misleadingly, and only a whole MS level shows.
+//!
+//! A method repeats its settings, so those recur. Bounds that were copied from each scan's peaks
+//! differ from scan to scan and yet overlap. That tells the two apart.
+
+use aird_format::{Interval, ScanType};
+
+use super::setup::Setup;
+
+/// A setup, and the number of scans that have it.
+pub type Counted<'a> = (&'a mut Setup, usize);
+
+/// No window of DDA or PRM is as wide as this, in Th.
+const NARROWEST_DIA_WINDOW: f64 = 5.0;
+/// The stated bounds of all-ion scans are usually wider than this, and always wider than the next.
+const USUAL_ALL_ION_WIDTH: f64 = 50.0;
+const LEAST_ALL_ION_WIDTH: f64 = 10.0;
+/// A window of unknown width reaches halfway to its neighbour, but within these distances in Th.
+const UNKNOWN_REACH: Interval = Interval::new(1.0, 25.0);
+/// No method has more scan ranges that overlap.
+const MOST_SET_RANGES: usize = 50;
+/// More windows than this that each come only a few times are DDA's repeats, and no cycle.
+const MOST_RARE_WINDOWS: usize = 100;
+const FREQUENT_SCANS: usize = 10;
+
+/// Distinct ranges with the number of scans that have each, ascending.
+struct Tally(Vec<(Interval, usize)>);
+
+impl Tally {
+    fn new(ranges: impl Iterator<Item = (Interval, usize)>) -> Self {
+        let mut ranges: Vec<_> = ranges.collect();
+        ranges.sort_by(|(a, _), (b, _)| {
+            a.centre()
+                .total_cmp(&b.centre())
+                .then(a.low.total_cmp(&b.low))
+        });
+        let same = ranges.chunk_by(|(a, _), (b, _)| a == b);
+        let merged = same.map(|same| (same[0].0, same.iter().map(|(_, scans)| scans).sum()));
+        Self(merged.collect())
+    }
+
+    fn scans(&self) -> usize {
+        self.scans_where(|_, _| true)
+    }
+
+    fn scans_where(&self, counts: impl Fn(Interval, usize) -> bool) -> usize {
+        let counted = self
+            .0
+            .iter()
+            .filter(|&&(range, scans)| counts(range, scans));
+        counted.map(|(_, scans)| scans).sum()
+    }
+
+    fn are_mostly_one_offs(&self) -> bool {
+        2 * self.scans_where(|_, scans| scans == 1) > self.scans()
+    }
+
+    /// Whether there are several, and most have the middle one's centre inside them.
+    fn mostly_overlap(&self) -> bool {
+        let Some((middle, _)) = self.0.get(self.0.len() / 2) else {
+            return false;
+        };
+        let holds =
+            |range: Interval, _| range.low < middle.centre() && middle.centre() < range.high;
+        self.0.len() > 1 && 2 * self.scans_where(holds) > self.scans()
+    }
+
+    fn are_mostly_wider_than(&self, width: f64) -> bool {
+        2 * self.scans_where(|range, _| range.width() > width) > self.scans()
+    }
+}
+
+/// Recognises all-ion scans, whose "window" is their scan range or follows their peaks.
+pub fn open_all_ion_windows(setups: &mut [Counted]) {
+    let wide = setups
+        .iter()
+        .filter_map(|(setup, scans)| Some((wide_window(setup)?, *scans)));
+    let wide = Tally::new(wide);
+    let follow_peaks = wide.are_mostly_one_offs()
+        && wide.mostly_overlap()
+        && wide.are_mostly_wider_than(USUAL_ALL_ION_WIDTH);
+    for (setup, _) in setups {
+        let Some(window) = wide_window(setup) else {
+            continue;
+        };
+        let extent = setup.extent();
+        let is_scan_range = window.width() > USUAL_ALL_ION_WIDTH
+            && (window.low - extent.low).abs() < 1.0
+            && (window.high - extent.high).abs() < 1.0;
+        if follow_peaks || is_scan_range || window.width().is_infinite() {
+            setup.make_all_ion();
+        }
+    }
+}
+
+fn wide_window(setup: &Setup) -> Option<Interval> {
+    match setup.isolations[..] {
+        [only] if only.bounds.width() > LEAST_ALL_ION_WIDTH => Some(only.bounds),
+        _ => None,
+    }
+}
+
+/// Forgets the ends of scan ranges that are merely each scan's outermost peaks.
+pub fn open_ragged_ranges(setups: &mut [Counted], ms_level: u8) {
+    let stated = setups
+        .iter()
+        .filter_map(|(setup, scans)| Some((plain_range(setup)?, *scans)));
+    let stated = Tally::new(stated);
+    let vary = stated.are_mostly_one_offs() || stated.0.len() > MOST_SET_RANGES;
+    if !(vary && stated.mostly_overlap()) {
+        return;
+    }
+    // The true range of a DDA scan varies too, with its precursor, but its ends are round numbers.
+    let step = if ms_level > 1 { 1.0 } else { 5.0 };
+    let is_set = |end: fn(Interval) -> f64| {
+        10 * stated.scans_where(|range, _| end(range) % step == 0.0) >= 9 * stated.scans()
+    };
+    let low_is_set = is_set(|range| range.low);
+    let high_is_set = is_set(|range| range.high);
+    for (setup, _) in setups {
+        if let Some(range) = plain_range(setup) {
+            let low = if low_is_set {
+                range.low
+            } else {
+                f64::NEG_INFINITY
+            };
+            let high = if high_is_set {
+                range.high
+            } else {
+                f64::INFINITY
+            };
+            setup.coverage = [Interval::new(low, high)].into();
+        }
+    }
+}
+
+/// The one stated range of a full scan.
+fn plain_range(setup: &Setup) -> Option<Interval> {
+    match setup.coverage[..] {
+        [only] if only != Interval::ALL && setup.kind.scan_type == ScanType::Full => Some(only),
+        _ => None,
+    }
+}
+
+/// Whether the same windows come round again and again, as in DIA and PRM and unlike DDA.
+pub fn windows_cycle(setups: &[Counted]) -> bool {
+    let windows = windows_of(setups);
+    let scans = windows.scans();
+    let recur = scans > 0 && 10 * windows.scans_where(|_, scans| scans > 1) >= 9 * scans;
+    let are_few = windows.0.len() <= MOST_RARE_WINDOWS || scans >= FREQUENT_SCANS * windows.0.len();
+    let are_wide = windows.are_mostly_wider_than(NARROWEST_DIA_WINDOW);
+    recur && (are_few || are_wide)
+}
+
+fn windows_of(setups: &[Counted]) -> Tally {
+    Tally::new(setups.iter().flat_map(|(setup, scans)| {
+        let isolations = setup.isolations.iter();
+        isolations.map(|isolation| (isolation.bounds, *scans))
+    }))
+}
+
+/// Gives bounds to the windows whose width is not stated.
+pub fn guess_widths(setups: &mut [Counted], is_cyclic: bool) {
+    let isolations = setups.iter().flat_map(|(setup, _)| &setup.isolations);
+    let unknown = isolations.filter(|it| it.stated.bounds.is_none());
+    let mut targets: Vec<f64> = unknown.map(|it| it.stated.target).collect();
+    targets.sort_by(f64::total_cmp);
+    targets.dedup();
+    let gaps: Vec<f64> = targets.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    // The precursors of DDA lie anywhere, and say nothing of each other's windows.
+    let is_even = gaps.len() > 1 && gaps.iter().all(|gap| (gap / gaps[0] - 1.0).abs() < 0.1);
+    let tile_the_axis = is_cyclic || is_even;
+
+    let isolations = setups
+        .iter_mut()
+        .flat_map(|(setup, _)| &mut setup.isolations);
+    for isolation in isolations.filter(|it| it.stated.bounds.is_none()) {
+        let target = isolation.stated.target;
+        let place = targets.partition_point(|&other| other < target);
+        let beside = &gaps[place.saturating_sub(1)..gaps.len().min(place + 1)];
+        let halfway = beside.iter().copied().fold(f64::INFINITY, f64::min) / 2.0;
+        let reach = if tile_the_axis {
+            halfway.clamp(UNKNOWN_REACH.low, UNKNOWN_REACH.high)
+        } else {
+            UNKNOWN_REACH.low
+        };
+        isolation.bounds = Interval::new(target - reach, target + reach);
+    }
+}
