@@ -9,6 +9,7 @@ mod info;
 #[cfg(feature = "swath")]
 mod score;
 mod selection;
+mod signals;
 mod spectrum;
 mod synthesize;
 mod usage;
@@ -83,7 +84,7 @@ fn run(command: Command) -> Result<()> {
         // The viewer has its own temporary files to remove.
         #[cfg(feature = "view")]
         Command::View(_) => {}
-        _ => discard_outputs_on_interrupt(),
+        _ => signals::discard_outputs_on_interrupt(),
     }
     match command {
         Command::Convert(args) => convert::run(args),
@@ -109,12 +110,4 @@ fn run(command: Command) -> Result<()> {
 
 fn thread_count() -> RangedI64ValueParser<u16> {
     value_parser!(u16).range(1..=i64::from(MAX_THREADS))
-}
-
-fn discard_outputs_on_interrupt() {
-    // Without a handler the next output in that folder removes what is left.
-    let _ = ctrlc::set_handler(|| {
-        aird_writer::Output::discard_unfinished();
-        std::process::exit(130);
-    });
 }

@@ -13,6 +13,7 @@
 //! ```
 
 mod destination;
+mod files;
 mod options;
 mod output_format;
 mod paths;
@@ -29,8 +30,11 @@ pub use aird_exchange::{Arrays, Format};
 use aird_format::Result;
 use aird_reader::Run;
 pub use aird_upstream::Layout;
-use aird_writer::Output;
 pub use destination::Destination;
+pub(crate) use files::index_beside;
+#[cfg(feature = "cli")]
+pub(crate) use files::output_path;
+use files::spare_input;
 pub use options::Options;
 pub use output_format::OutputFormat;
 pub(crate) use paths::display_name;
@@ -70,14 +74,14 @@ fn run(
     let origin = source.origin();
     let (output, format) = output.resolve(input, &origin, options)?;
     options.validate(format, &origin)?;
-    Output::ensure_distinct(input, &output)?;
-    if origin.is_aird {
-        // A run may be named by its index, as `X.json` or `X.aird.json`.
-        Output::ensure_distinct(input.with_extension("aird"), &output)?;
-        Output::ensure_distinct(input.with_extension(""), &output)?;
+    spare_input(input, &origin, &output)?;
+    if format == OutputFormat::Aird
+        && let Some(index) = index_beside(&output, options)
+    {
+        spare_input(input, &origin, &index)?;
     }
     let mut steps = steps::asked_for(options);
-    let sink = sinks::create(input, &origin, &output, format, options)?;
+    let sink = sinks::create(&origin, &output, format, options)?;
     let mut report = pipe::pump(source, &mut steps, sink, progress)?;
     report.output = output;
     Ok(report)

@@ -19,6 +19,7 @@ mod blocks;
 mod coding;
 mod file;
 mod group;
+mod index_copy;
 mod lanes;
 mod options;
 mod output;
@@ -33,6 +34,8 @@ mod wave;
 mod writer;
 
 pub use aird_format::{Codec, Precision};
+#[doc(hidden)]
+pub use index_copy::IndexCopy;
 pub use options::Options;
 pub use output::Output;
 pub use writer::Writer;

@@ -11,6 +11,8 @@ pub struct Options {
     pub layers: usize,
     /// The compressor for text, metadata and repetitive tiles.
     pub codec: Codec,
+    /// Write no copy of the index, `NAME.json`, beside the file.
+    pub no_json: bool,
 }
 
 impl Default for Options {
@@ -19,11 +21,19 @@ impl Default for Options {
             precision: Precision::default(),
             layers: MAX_LAYERS,
             codec: Codec::default(),
+            no_json: false,
         }
     }
 }
 
 impl Options {
+    /// The same options, with or without the copy of the index beside the file.
+    #[must_use]
+    pub fn with_json(mut self, json: bool) -> Self {
+        self.no_json = !json;
+        self
+    }
+
     pub(crate) fn validate(&self) -> Result<()> {
         if !(1..=MAX_LAYERS).contains(&self.layers) {
             return Err(Error::invalid(format!(

@@ -1,75 +1,106 @@
+//! Files that appear whole or not at all.
+//!
+//! Bytes go to a hidden file in the destination's folder, which gets its name only once it is
+//! synced. Nothing is locked, because on Windows and SMB shares a lock would shut out the libraries
+//! that open the hidden file themselves.
+
+mod hidden;
+mod inputs;
+mod system;
+
 use std::{
     fs::{self, File},
     io::{self, BufWriter, Write},
     path::{Path, PathBuf},
-    sync::{Mutex, MutexGuard, PoisonError},
     thread::{self, JoinHandle},
-    time::Duration,
 };
 
 use aird_format::{Error, ErrorKind, Result};
-use tempfile::TempPath;
+use hidden::{HiddenFile, Readers};
 
-const PREFIX: &str = ".aird-";
-const SUFFIX: &str = ".partial";
-/// A younger unlocked file may belong to a writer that is about to lock it.
-const ABANDONED_AFTER: Duration = Duration::from_secs(2);
-
+const BUFFER_BYTES: usize = 1 << 18;
 /// Syncing along the way leaves little for the commit to wait for.
 const SYNC_BYTES: usize = 16 << 20;
-
-static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 /// A file that appears whole or not at all.
 ///
 /// Bytes go to a hidden file beside the destination, which [`Output::commit`] syncs and renames.
-/// Dropping the output removes it, and the next output in that folder removes what a killed
+/// Dropping the output removes it, and a later output in that folder removes what a killed
 /// process left.
+///
+/// ```
+/// use std::io::Write;
+///
+/// # let folder = tempfile::tempdir()?;
+/// let path = folder.path().join("notes.txt");
+/// let mut output = aird_writer::Output::create(&path, false)?;
+/// writeln!(output, "done")?;
+/// assert!(!path.exists());
+/// output.commit()?;
+/// assert!(path.exists());
+/// # Ok::<(), aird_format::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Output {
     file: BufWriter<File>,
-    temporary: TempPath,
+    hidden: HiddenFile,
     destination: PathBuf,
     overwrite: bool,
     unsynced_bytes: usize,
     syncing: Option<JoinHandle<io::Result<()>>>,
-    _entry: Entry,
 }
 
 impl Output {
     /// Starts a file at `path`, which may exist only if `overwrite` is set.
     pub fn create(path: impl AsRef<Path>, overwrite: bool) -> Result<Self> {
         let path = path.as_ref();
-        Self::start(path, overwrite).map_err(|error| error.in_file(path.display()))
+        Self::check_destination(path, overwrite)?;
+        Self::start(folder_of(path), Readers::Usual, path, overwrite)
     }
 
-    fn start(path: &Path, overwrite: bool) -> Result<Self> {
-        if path.to_str().is_some_and(aird_format::is_url) {
-            return Err(Error::invalid("is a URL; outputs are local files"));
+    /// Starts a file of working data for the output at `path`, to be read through
+    /// [`Output::temporary_path`] and then dropped. Only its owner can read it.
+    ///
+    /// It lies beside that output, or in the system's temporary folder if `path` is `-`.
+    #[doc(hidden)]
+    pub fn scratch(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        if path == Path::new("-") {
+            let folder = std::env::temp_dir();
+            return Self::start(&folder, Readers::Owner, &folder, false);
         }
-        if fs::metadata(path).is_ok_and(|existing| !existing.is_file()) {
-            return Err(Error::invalid(
-                "is a folder or a device; name a file to write",
-            ));
-        }
-        if !overwrite && path.symlink_metadata().is_ok() {
-            return Err(already_exists());
-        }
-        let folder = folder_of(path);
-        remove_abandoned(folder);
-        let (file, temporary) = tempfile::Builder::new()
-            .prefix(PREFIX)
-            .suffix(SUFFIX)
-            .make_in(folder, |path| File::create_new(path))
-            .map_err(|error| Error::from(error).at("cannot write in its folder"))?
-            .into_parts();
-        // Some network file systems have no locks; nothing is swept there either.
-        let _ = file.try_lock();
-        unfinished().push(temporary.to_path_buf());
+        Self::start(folder_of(path), Readers::Owner, path, false)
+    }
+
+    /// Finds out before any work whether a file can be given the name `path`.
+    pub(crate) fn check_destination(path: &Path, overwrite: bool) -> Result<()> {
+        let refusal = match path.symlink_metadata() {
+            _ if path.to_str().is_some_and(aird_format::is_url) => {
+                Error::invalid("is a URL; outputs are local files")
+            }
+            Err(error) if error.kind() == io::ErrorKind::InvalidFilename => error.into(),
+            // Making the hidden file reports a folder that is missing or closed to us.
+            Err(_) => return Ok(()),
+            Ok(_) if fs::metadata(path).is_ok_and(|existing| !existing.is_file()) => {
+                Error::invalid("is a folder or a device; name a file to write")
+            }
+            Ok(_) if !overwrite => already_exists(),
+            Ok(_) if system::stays_in_use(path) => in_use(),
+            Ok(_) => return Ok(()),
+        };
+        Err(refusal.in_file(path.display()))
+    }
+
+    fn start(folder: &Path, readers: Readers, path: &Path, overwrite: bool) -> Result<Self> {
+        hidden::remove_abandoned(folder);
+        let (file, hidden) = HiddenFile::create(folder, readers).map_err(|error| {
+            Error::from(error)
+                .at("cannot write in its folder")
+                .in_file(path.display())
+        })?;
         Ok(Self {
-            file: BufWriter::with_capacity(1 << 18, file),
-            _entry: Entry(temporary.to_path_buf()),
-            temporary,
+            file: BufWriter::with_capacity(BUFFER_BYTES, file),
+            hidden,
             destination: path.to_owned(),
             overwrite,
             unsynced_bytes: 0,
@@ -77,68 +108,60 @@ impl Output {
         })
     }
 
-    /// Refuses an output path that is the input, whether by name or by a link.
-    #[doc(hidden)]
-    pub fn ensure_distinct(input: impl AsRef<Path>, output: impl AsRef<Path>) -> Result<()> {
-        let (input, output) = (input.as_ref(), output.as_ref());
-        // Comparing opens both, which would block on a pipe.
-        if input.is_file()
-            && output.is_file()
-            && same_file::is_same_file(input, output).unwrap_or(false)
-        {
-            let cause = format!("is the input, {}; choose another output", input.display());
-            return Err(Error::invalid(cause).in_file(output.display()));
-        }
-        Ok(())
-    }
-
     /// The hidden file, for libraries that insist on opening a path themselves.
     #[doc(hidden)]
     pub fn temporary_path(&self) -> &Path {
-        &self.temporary
+        self.hidden.path()
     }
 
     pub(crate) fn destination(&self) -> &Path {
         &self.destination
     }
 
+    pub(crate) fn overwrites(&self) -> bool {
+        self.overwrite
+    }
+
     /// Syncs the file and gives it its name.
     pub fn commit(mut self) -> Result<()> {
-        let synced = self
-            .finish_syncing()
-            .and_then(|()| self.file.flush())
-            .and_then(|()| self.file.get_ref().sync_all());
-        let name = self.destination.display();
-        synced.map_err(|error| Error::from(error).in_file(&name))?;
+        self.sync().map_err(|error| self.named(error))?;
+        // Some shares cannot rename an open file. On Windows, being open marks it as alive.
+        #[cfg(not(windows))]
         drop(self.file);
-        let renamed = if self.overwrite {
-            self.temporary.persist(&self.destination)
-        } else {
-            self.temporary.persist_noclobber(&self.destination)
-        };
-        renamed.map_err(|failure| match failure.error.kind() {
-            io::ErrorKind::AlreadyExists => already_exists().in_file(&name),
-            _ => Error::from(failure.error).in_file(&name),
-        })?;
+        let destination = &self.destination;
+        if let Err(error) = self.hidden.rename(destination, self.overwrite) {
+            let error = match error.kind() {
+                io::ErrorKind::AlreadyExists => already_exists(),
+                _ if system::is_in_use(destination) => in_use(),
+                _ => error.into(),
+            };
+            return Err(error.in_file(destination.display()));
+        }
         // Not every platform can sync a folder, and the file is whole either way.
-        let _ = File::open(folder_of(&self.destination)).and_then(|folder| folder.sync_all());
+        let _ = File::open(folder_of(destination)).and_then(|folder| folder.sync_all());
         Ok(())
     }
 
     /// Removes this process's unfinished outputs, for a signal handler to call before it exits.
     pub fn discard_unfinished() {
-        for path in unfinished().drain(..) {
-            let _ = fs::remove_file(path);
-        }
+        hidden::remove_unfinished();
+    }
+
+    fn sync(&mut self) -> io::Result<()> {
+        self.finish_syncing()?;
+        self.file.flush()?;
+        system::sync(self.file.get_ref())
     }
 
     fn sync_in_background(&mut self) -> io::Result<()> {
-        if self.unsynced_bytes >= SYNC_BYTES
-            && self.syncing.as_ref().is_none_or(JoinHandle::is_finished)
-        {
+        let is_idle = self.syncing.as_ref().is_none_or(JoinHandle::is_finished);
+        if self.unsynced_bytes >= SYNC_BYTES && is_idle {
             self.finish_syncing()?;
             let file = self.file.get_ref().try_clone()?;
-            self.syncing = thread::Builder::new().spawn(move || file.sync_data()).ok();
+            // Without a thread, the commit does all the syncing.
+            self.syncing = thread::Builder::new()
+                .spawn(move || system::sync(&file))
+                .ok();
             self.unsynced_bytes = 0;
         }
         Ok(())
@@ -146,10 +169,11 @@ impl Output {
 
     /// The system reports a failed sync only once, so its result must not be dropped.
     fn finish_syncing(&mut self) -> io::Result<()> {
-        let failed = |_| Err(io::Error::other("syncing failed"));
-        self.syncing
-            .take()
-            .map_or(Ok(()), |syncing| syncing.join().unwrap_or_else(failed))
+        match self.syncing.take().map(JoinHandle::join) {
+            None => Ok(()),
+            Some(Ok(synced)) => synced,
+            Some(Err(_)) => Err(io::Error::other("syncing failed")),
+        }
     }
 
     fn named(&self, error: io::Error) -> io::Error {
@@ -175,19 +199,6 @@ impl Write for Output {
     }
 }
 
-#[derive(Debug)]
-struct Entry(PathBuf);
-
-impl Drop for Entry {
-    fn drop(&mut self) {
-        unfinished().retain(|path| *path != self.0);
-    }
-}
-
-fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 fn already_exists() -> Error {
     Error::new(
         ErrorKind::Io(io::ErrorKind::AlreadyExists),
@@ -195,31 +206,16 @@ fn already_exists() -> Error {
     )
 }
 
-fn folder_of(path: &Path) -> &Path {
-    path.parent()
-        .filter(|folder| !folder.as_os_str().is_empty())
-        .unwrap_or(Path::new("."))
+fn in_use() -> Error {
+    Error::new(
+        ErrorKind::Io(io::ErrorKind::ResourceBusy),
+        "is in use; close it in the program that has it open, or choose another output",
+    )
 }
 
-/// A live writer holds a lock on its file, so one that can be locked has lost its process.
-fn remove_abandoned(folder: &Path) {
-    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
-        let name = entry.file_name();
-        if !name
-            .to_str()
-            .is_some_and(|name| name.starts_with(PREFIX) && name.ends_with(SUFFIX))
-        {
-            continue;
-        }
-        let age = entry
-            .metadata()
-            .ok()
-            .filter(|meta| meta.is_file())
-            .and_then(|meta| meta.modified().ok()?.elapsed().ok());
-        if age.is_some_and(|age| age > ABANDONED_AFTER)
-            && File::open(entry.path()).is_ok_and(|file| file.try_lock().is_ok())
-        {
-            let _ = fs::remove_file(entry.path());
-        }
+fn folder_of(path: &Path) -> &Path {
+    match path.parent() {
+        Some(folder) if !folder.as_os_str().is_empty() => folder,
+        _ => Path::new("."),
     }
 }

@@ -8,8 +8,8 @@ use aird_format::{
 use rayon::prelude::*;
 
 use crate::{
-    Options, Output, blocks::Blocks, file::File, group, lanes::Lanes, page::Draft, record,
-    stack::Stack, wave,
+    IndexCopy, Options, Output, blocks::Blocks, file::File, group, lanes::Lanes, page::Draft,
+    record, stack::Stack, wave,
 };
 
 /// A page closes early at these sizes. Its rows are also how far ahead windows are looked for.
@@ -62,23 +62,32 @@ impl Waiting {
 
 impl Writer<Output> {
     /// Starts a file that appears at `path` only on [`Writer::commit`].
+    ///
+    /// Unless `overwrite` is set, it is an error if the file exists, or if another file than an
+    /// earlier copy of the index has the copy's name.
     pub fn create(path: impl AsRef<Path>, options: Options, overwrite: bool) -> Result<Self> {
         options.validate()?;
-        Self::new(Output::create(path, overwrite)?, options)
+        let output = Output::create(&path, overwrite)?;
+        if !options.no_json {
+            IndexCopy::of(path.as_ref(), overwrite).check()?;
+        }
+        Self::new(output, options)
     }
 
-    /// Finishes the file, gives it its name, and puts a copy of its index in `NAME.json`.
+    /// Finishes the file and gives it its name. A copy of its index goes in `NAME.json`, unless
+    /// [`Options::no_json`] is set.
     pub fn commit(self) -> Result<Index> {
+        let no_json = self.options.no_json;
         let (output, index) = self.finish()?;
-        let mut copy = Output::create(output.destination().with_added_extension("json"), true)?;
-        writeln!(
-            copy,
-            "{}",
-            serde_json::to_string_pretty(&index).map_err(Error::invalid)?
-        )?;
-        copy.flush()?;
-        output.commit()?;
-        copy.commit()?;
+        let copy = IndexCopy::of(output.destination(), output.overwrites());
+        if no_json {
+            output.commit()?;
+            copy.remove_outdated();
+        } else {
+            let json = copy.write(&index)?;
+            output.commit()?;
+            json.commit()?;
+        }
         Ok(index)
     }
 }

@@ -1,63 +1,79 @@
+//! `aird convert`: one input, or a batch in which a bad file does not stop the rest.
+
 mod args;
 mod batch;
 mod display;
 
-use std::{path::Path, time::Instant};
+use std::{fs, path::Path, time::Instant};
 
-use aird_format::{Error, Result};
+use aird_format::Result;
+use aird_reader::Run;
+use aird_writer::Output;
 pub use args::Args;
+use batch::{Batch, Job, Totals};
 use display::{Bar, say};
 
-use crate::convert::{Destination, Options, Report, convert, display_name};
+use crate::convert::{
+    Options, OutputFormat, Report, convert, display_name, index_beside, output_path,
+};
+
+/// What became of a job that did not fail.
+enum Outcome {
+    Converted(Box<Report>),
+    Skipped,
+}
 
 pub fn run(args: Args) -> Result<()> {
     let options = args.options()?;
-    let is_batch = args.inputs.len() > 1 || args.inputs.iter().any(|input| input.is_dir());
+    let is_batch = args.inputs.len() > 1 || batch::is_folder_of_runs(&args.inputs[0]);
     let destination = batch::destination(args.output.as_deref(), is_batch)?;
     if !is_batch {
-        return convert_one(&args.inputs[0], &destination, &options, args.quiet).map(drop);
+        let input = args.inputs[0].clone();
+        return perform(&Job { input, destination }, &args, &options).map(drop);
     }
-    let mut inputs = batch::expand(&args.inputs, &options);
-    batch::refuse_namesakes(&mut inputs, &destination);
-    let (mut failures, mut sizes) = (0, (0, 0));
 
-    for input in &inputs {
-        let converted = input
-            .clone()
-            .and_then(|input| convert_one(&input, &destination, &options, args.quiet));
-        match converted {
-            Ok(report) => sizes = (sizes.0 + report.input_bytes, sizes.1 + report.output_bytes),
+    let batch = Batch::new(&args, &destination, &options);
+    for warning in &batch.warnings {
+        say(format_args!("warning: {warning}"));
+    }
+    let mut totals = Totals::default();
+    for job in batch.jobs {
+        let name = match &job {
+            Ok(job) => display_name(&job.input),
+            Err(error) => error.file().unwrap_or_default().to_owned(),
+        };
+        match job.and_then(|job| perform(&job, &args, &options)) {
+            Ok(outcome) => totals.add(outcome),
             Err(error) => {
-                failures += 1;
                 say(format_args!("error: {error}"));
+                totals.add_failure(name);
             }
         }
     }
-    let total = inputs.len();
-    if !args.quiet {
-        say(format_args!(
-            "converted {} of {total} files: {}",
-            total - failures,
-            display::sizes(sizes.0, sizes.1)
-        ));
-    }
-    match failures {
-        0 => Ok(()),
-        _ => Err(Error::invalid(format!(
-            "{failures} of {total} files failed"
-        ))),
-    }
+    totals.finish(args.quiet)
 }
 
-fn convert_one(
-    input: &Path,
-    destination: &Destination,
-    options: &Options,
-    quiet: bool,
-) -> Result<Report> {
-    let (name, start) = (display_name(input), Instant::now());
-    let bar = Bar::new(&name, quiet);
-    let report = convert(input, destination.clone(), options, |fraction| {
+fn perform(job: &Job, args: &Args, options: &Options) -> Result<Outcome> {
+    let name = display_name(&job.input);
+    if args.skip_existing
+        && let Some(output) = output_path(&job.input, &job.destination, options)
+        && output.is_file()
+    {
+        if let Some(doubt) = doubt_about(&output, &job.input) {
+            say(format_args!("warning: {name}: skipped, but {doubt}"));
+        } else if !args.quiet {
+            say(format_args!("{}: exists; skipped", output.display()));
+        }
+        return Ok(Outcome::Skipped);
+    }
+
+    if let Some(windows) = &args.windows {
+        spare(windows, job, options)?;
+    }
+    job.make_folder()?;
+    let start = Instant::now();
+    let bar = Bar::new(&name, args.quiet);
+    let report = convert(&job.input, job.destination.clone(), options, |fraction| {
         bar.show(fraction)
     });
     drop(bar);
@@ -65,8 +81,41 @@ fn convert_one(
     for warning in &report.warnings {
         say(format_args!("warning: {name}: {warning}"));
     }
-    if !quiet {
+    if !args.quiet {
         say(display::summary(&report, start.elapsed()));
     }
-    Ok(report)
+    Ok(Outcome::Converted(Box::new(report)))
+}
+
+/// Refuses a job that would write to `table`, which is an input too.
+fn spare(table: &Path, job: &Job, options: &Options) -> Result<()> {
+    let Some(output) = output_path(&job.input, &job.destination, options) else {
+        return Ok(());
+    };
+    if let Some(index) = index_beside(&output, options) {
+        Output::ensure_distinct(table, index)?;
+    }
+    Output::ensure_distinct(table, output)
+}
+
+/// Why an existing Aird file may not be the input's, as far as opening it tells. Whoever resumes
+/// an archive is about to delete the sources.
+fn doubt_about(output: &Path, input: &Path) -> Option<String> {
+    if OutputFormat::from_path(output) != Some(OutputFormat::Aird) {
+        return None;
+    }
+    let run = match Run::open(output) {
+        Ok(run) => run,
+        Err(error) => return Some(format!("its output does not open: {error}")),
+    };
+    let description = &run.index().description;
+    let input_file = fs::metadata(input).ok().filter(|it| it.is_file())?;
+    let is_named_source = description.source_name.as_deref()? == input.file_name()?;
+    if is_named_source && description.source_bytes? != input_file.len() {
+        return Some(format!(
+            "it has changed since {} was made",
+            output.display()
+        ));
+    }
+    None
 }

@@ -30,9 +30,12 @@ impl Destination {
 
     /// Starts the text. Neither output may be the run, the index beside it, or the other.
     pub fn open(&self, run: &Path) -> Result<Sink> {
-        self.spare(run)?;
-        for extension in ["aird", "json", "aird.json"] {
-            self.spare(&run.with_extension(extension))?;
+        #[cfg(feature = "view")]
+        if let Some(plot) = &self.plot {
+            Output::ensure_outside_run(run, plot)?;
+        }
+        if let Some(path) = self.file() {
+            Output::ensure_outside_run(run, path)?;
         }
         Ok(match self.file() {
             Some(path) => Sink::File(Output::create(path, self.force)?),

@@ -45,7 +45,7 @@ pub fn run(args: Args) -> Result<()> {
     // Whatever ends the viewer first says how: Ctrl-C, or a failure on any thread.
     let (end, ending) = mpsc::channel();
     let interrupt = end.clone();
-    let _ = ctrlc::set_handler(move || drop(interrupt.send(Ok(()))));
+    super::signals::on_interrupt(move || drop(interrupt.send(Ok(()))));
 
     let conversions = Conversions::open_or_queue(&args.files, viewer.catalog())?;
     #[cfg(feature = "swath")]

@@ -30,6 +30,8 @@ pub struct Options {
     pub layers: Option<usize>,
     /// The general-purpose compressor.
     pub codec: Option<Codec>,
+    /// Write no copy of the index, `NAME.json`, beside an Aird file.
+    pub no_json: bool,
     /// Write one of upstream Aird's layouts.
     pub compat: Option<Layout>,
     /// The encoding of arrays in mzML and mzXML; the source's by default.
@@ -103,6 +105,10 @@ impl Options {
             (
                 compat && (self.lossless || bounds || self.codec.is_some()),
                 "--compat stores fixed decimals with its own codecs; use --mz-decimals and --intensity-decimals",
+            ),
+            (
+                self.no_json && (!to_aird || compat),
+                "--no-json is for Aird output without --compat, whose JSON file is its index",
             ),
             (
                 self.salvage && !origin.is_aird,

@@ -19,7 +19,6 @@ use super::{
 };
 
 pub(super) fn create(
-    input: &Path,
     origin: &Origin,
     output: &Path,
     format: OutputFormat,
@@ -28,7 +27,7 @@ pub(super) fn create(
     Ok(match (format, options.compat) {
         (OutputFormat::Aird, None) => Box::new(AirdSink::create(origin, output, options)?),
         (OutputFormat::Aird, Some(layout)) => {
-            Box::new(CompatSink::create(input, origin, output, layout, options)?)
+            Box::new(CompatSink::create(output, layout, options)?)
         }
         (OutputFormat::Exchange(format), _) => {
             Box::new(ExportSink::create(output, format, options)?)

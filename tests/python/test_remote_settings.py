@@ -169,4 +169,6 @@ def test_s3_trusts_the_bundle_that_is_named(study, on_s3, tmp_path):
         (nginx.files / "study" / "run.mzML").write_bytes((study / "run.mzML").read_bytes())
         assert "certificate" in on_s3(nginx.https, status=1)
         on_s3(nginx.https, AWS_CA_BUNDLE=str(tmp_path / "authority.pem"))
-        assert "AWS_CA_BUNDLE" in on_s3(nginx.https, status=1, AWS_CA_BUNDLE=str(tmp_path / "users"))
+        assert "AWS_CA_BUNDLE" in on_s3(
+            nginx.https, status=1, AWS_CA_BUNDLE=str(tmp_path / "users")
+        )

@@ -36,6 +36,7 @@ pub fn options(given: &Keywords<'_>) -> PyResult<Options> {
     options.drop_zeros = given.flag("drop_zeros")?;
     options.layers = given.get("layers")?;
     options.codec = given.choice("codec", &CODECS)?;
+    options.no_json = given.flag("no_json")?;
     options.compat = given.choice("compat", &LAYOUTS)?;
     options.arrays = given.choice("arrays", &ARRAYS)?;
     options.no_index = given.flag("no_index")?;

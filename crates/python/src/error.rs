@@ -13,7 +13,7 @@ import_exception!(aird._errors, FormatError);
 import_exception!(aird._errors, NotFoundError);
 
 /// Advice that names a flag of the command, and the same advice for a caller in Python.
-const PHRASES: [(&str, &str); 6] = [
+const PHRASES: [(&str, &str); 7] = [
     (
         "--polarity positive or --polarity negative",
         "polarity=\"positive\" or \"negative\"",
@@ -22,6 +22,7 @@ const PHRASES: [(&str, &str); 6] = [
     ("--lossless", "lossless=True"),
     ("--salvage", "salvage=True"),
     ("--no-index", "no_index=True"),
+    ("--no-json", "no_json=True"),
     ("with -o", "with output="),
 ];
 const KEYWORDS: [&str; 17] = [

@@ -139,10 +139,11 @@ pub fn extract_to(
         for input in [&request.irt, &request.rt_norm, &windows]
             .into_iter()
             .flatten()
-            .chain([&request.library, &run])
+            .chain([&request.library])
         {
             Output::ensure_distinct(input, &output)?;
         }
+        Output::ensure_outside_run(&run, &output)?;
         request.with_extraction(|extraction| {
             extraction.write_traces(&output, format, force, |_| control.check())
         })

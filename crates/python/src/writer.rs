@@ -55,6 +55,7 @@ fn storage(given: &aird::convert::Options) -> Result<Options> {
     options.precision.drop_zeros = given.drop_zeros;
     options.layers = given.layers.unwrap_or(options.layers);
     options.codec = given.codec.unwrap_or(options.codec);
+    options.no_json = given.no_json;
     Ok(options)
 }
 

@@ -26,7 +26,7 @@ pub(crate) fn write(
     fill: impl FnOnce(&Connection) -> Result<()>,
 ) -> Result<()> {
     let output = Output::create(path, overwrite)?;
-    // The output is locked, synced and renamed as a whole, so SQLite need do none of that.
+    // The output is ours alone, and is synced and renamed as a whole, so SQLite need do none of that.
     let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
     let files = if cfg!(windows) {
         "win32-none"

@@ -21,6 +21,7 @@ use crate::{
   aird convert run.mzML
   aird convert run.mzML --lossless -o archive.aird
   aird convert run.aird -o run.mzML
+  aird convert archive/ -o stored/ --lossless --recursive --skip-existing
   aird convert runs/ -o small/ --mz-error 1e-4 --intensity-error 1e-2")]
 pub struct Args {
     /// Files, folders or URLs; `-` is standard input
@@ -41,9 +42,15 @@ pub struct Args {
     /// Replace existing outputs
     #[arg(short, long)]
     force: bool,
+    /// Leave out inputs whose output exists, so that a stopped job resumes
+    #[arg(long, conflicts_with = "force")]
+    pub skip_existing: bool,
+    /// Look in the folders of each folder too, and keep their tree in the output folder
+    #[arg(short, long)]
+    pub recursive: bool,
     /// A table of isolation windows (lower and upper m/z) to use in place of the source's
     #[arg(long, value_name = "FILE")]
-    windows: Option<PathBuf>,
+    pub windows: Option<PathBuf>,
     /// Keep what is whole in a damaged Aird file, and list what is missing
     #[arg(long)]
     salvage: bool,
@@ -84,6 +91,9 @@ pub struct Args {
     #[arg(long, help_heading = "Aird output", ignore_case = true, conflicts_with = "compat",
         value_parser = choice(&[("zlib", Codec::Zlib), ("zstd", Codec::Zstd)]))]
     codec: Option<Codec>,
+    /// Write no copy of the index, NAME.aird.json, beside the file
+    #[arg(long, help_heading = "Aird output", conflicts_with = "compat")]
+    no_json: bool,
     /// Write for upstream's SDK: 2.x or 1.1
     #[arg(long, help_heading = "Aird output", value_name = "LAYOUT", ignore_case = true,
         value_parser = choice(&[("aird2", Layout::Aird2), ("stack-zdpd", Layout::StackZdpd)]))]
@@ -115,6 +125,7 @@ impl Args {
             drop_zeros: self.drop_zeros,
             layers: self.layers.map(usize::from),
             codec: self.codec,
+            no_json: self.no_json,
             compat: self.compat,
             arrays: self.arrays,
             no_index: self.no_index,

@@ -73,9 +73,10 @@ impl Setup {
         let others = [self.traces.input(), self.times.input()]
             .into_iter()
             .flatten();
-        for input in others.chain([&*self.file, &self.library]) {
+        for input in others.chain([&*self.library]) {
             Output::ensure_distinct(input, output)?;
         }
+        Output::ensure_outside_run(&self.file, output)?;
         Output::create(output, self.force).map(drop)
     }
 }

@@ -28,6 +28,7 @@ impl AirdSink {
         settings.precision = options.precision(origin.usual_precision);
         settings.layers = options.layers.unwrap_or(settings.layers);
         settings.codec = options.codec.unwrap_or(settings.codec);
+        settings.no_json = options.no_json;
         let mut writer = Writer::create(path, settings, options.force)?;
         writer.set_source_precision(origin.precision);
         Ok(Self {

@@ -16,13 +16,13 @@ use aird_format::{
 };
 use aird_reader::Run;
 use aird_upstream::{Layout, WriteOptions};
-use aird_writer::Output;
+use aird_writer::{IndexCopy, Output};
 
 use super::stage::{SHARE_OF_STAGING, Stage};
 use crate::convert::{
     options::Options,
     paths::has_extension,
-    pipe::{Header, Origin, Sink},
+    pipe::{Header, Sink},
     progress::Progress,
     report::Report,
 };
@@ -32,28 +32,19 @@ pub(super) struct CompatSink {
     path: PathBuf,
     data: Output,
     index: Output,
+    /// What a file of our own format may have left under this name.
+    earlier_copy: IndexCopy,
     layout: Layout,
     settings: WriteOptions,
 }
 
 impl CompatSink {
-    pub fn create(
-        input: &Path,
-        origin: &Origin,
-        path: &Path,
-        layout: Layout,
-        options: &Options,
-    ) -> Result<Self> {
+    pub fn create(path: &Path, layout: Layout, options: &Options) -> Result<Self> {
         if !has_extension(path, "aird") {
             let cause = "upstream's SDK opens only names that end in .aird";
             return Err(Error::invalid(cause).in_file(path.display()));
         }
         let index_path = path.with_extension("json");
-        // An upstream input is a pair of files, whichever of them was named.
-        if origin.is_aird {
-            Output::ensure_distinct(input.with_extension("json"), &index_path)?;
-        }
-        Output::ensure_distinct(input, &index_path)?;
         let mut settings = WriteOptions::default();
         settings.mz_decimals = options.mz_decimals.unwrap_or(settings.mz_decimals);
         settings.layers = options.layers.unwrap_or(settings.layers);
@@ -64,6 +55,7 @@ impl CompatSink {
             path: path.to_owned(),
             data: Output::create(path, options.force)?,
             index: Output::create(&index_path, options.force)?,
+            earlier_copy: IndexCopy::of(path, options.force),
             layout,
             settings,
         })
@@ -101,8 +93,7 @@ impl Sink for CompatSink {
             let _ = fs::remove_file(&self.path);
             return Err(error);
         }
-        // The copy of the index that a file of our own format left here would now mislead.
-        let _ = fs::remove_file(self.path.with_added_extension("json"));
+        self.earlier_copy.remove_outdated();
 
         let mut report = staged.report.clone();
         report.warnings.extend(staged.run.warnings());

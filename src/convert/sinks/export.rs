@@ -1,7 +1,6 @@
 //! mzML, mzXML or MGF, to a file or to standard output.
 
 use std::{
-    env,
     io::{self, BufWriter, Stdout, Write},
     path::Path,
 };
@@ -35,15 +34,13 @@ impl ExportSink {
         settings.index = !options.no_index;
         settings.gzip = has_extension(path, "gz");
         let precision = options.precision(Precision::LOSSLESS);
-        let (target, stage) = if path == Path::new("-") {
-            let stage = Stage::new(&env::temp_dir().join("aird-export"), precision);
-            (Target::Stdout(BufWriter::new(io::stdout())), stage)
+        let target = if path == Path::new("-") {
+            Target::Stdout(BufWriter::new(io::stdout()))
         } else {
-            let file = Output::create(path, options.force)?;
-            (Target::File(file), Stage::new(path, precision))
+            Target::File(Output::create(path, options.force)?)
         };
         Ok(Self {
-            stage,
+            stage: Stage::new(path, precision),
             output: Counted { target, bytes: 0 },
             format,
             settings,

@@ -85,7 +85,7 @@ impl Stage {
         settings.precision = self.precision;
         settings.layers = 1;
         settings.codec = Codec::Zstd;
-        Writer::new(Output::create(&self.beside, true)?, settings)
+        Writer::new(Output::scratch(&self.beside)?, settings)
     }
 }
 

@@ -3,6 +3,8 @@
 import http.client
 import json
 import subprocess
+import time
+from contextlib import closing
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -88,16 +90,25 @@ def test_commands_keep_their_flags(aird, command):
     aird(command, "--no-such-flag", "--help", status=2)
 
 
+def get_when_loaded(address: str, route: str) -> tuple[int, bytes]:
+    deadline = time.monotonic() + 60
+    while True:
+        with closing(http.client.HTTPConnection(address)) as connection:
+            connection.request("GET", route)
+            reply = connection.getresponse()
+            body = reply.read()
+        if b"is still loading" not in body or time.monotonic() > deadline:
+            return reply.status, body
+        time.sleep(0.02)
+
+
 def test_the_viewer_keeps_its_routes(aird_binary, folder):
     words = ["view", "run.aird", "srm.aird", "--library", "library.tsv", "--no-open"]
     with subprocess.Popen([aird_binary, *words], cwd=folder, stdout=subprocess.PIPE) as viewer:
         try:
             address = urlsplit(viewer.stdout.readline().decode().strip()).netloc
             for route in ROUTES:
-                connection = http.client.HTTPConnection(address)
-                connection.request("GET", route)
-                reply = connection.getresponse()
-                assert reply.status == 200, (route, reply.read())
-                connection.close()
+                status, body = get_when_loaded(address, route)
+                assert status == 200, (route, body)
         finally:
             viewer.terminate()

@@ -8,7 +8,8 @@ from . import _aird
 
 def main() -> int:
     # Python's own handler would only take note of Ctrl-C until the command had ended.
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
     return _aird.main(["aird", *sys.argv[1:]])
 
 

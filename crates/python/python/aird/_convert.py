@@ -47,7 +47,7 @@ def convert(
     replaces a file that exists. `progress` is told the fraction done now and then.
 
     The options are the flags of `aird convert`: `lossless`, `mz_decimals`, `mz_error`,
-    `intensity_error`, `intensity_decimals`, `drop_zeros`, `layers`, `codec`, `threads`,
+    `intensity_error`, `intensity_decimals`, `drop_zeros`, `layers`, `codec`, `no_json`, `threads`,
     `windows`, `to`, `compat`, `arrays`, `no_index` and `salvage`. With none, m/z is rounded to six
     decimals on the way to Aird, and no value changes in any other direction.
     """

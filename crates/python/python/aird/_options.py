@@ -40,6 +40,7 @@ class StorageOptions(TypedDict, total=False):
     drop_zeros: bool
     layers: int | None
     codec: Literal["zlib", "zstd"] | None
+    no_json: bool
     threads: int | None
 
 

@@ -30,7 +30,7 @@ class Writer:
     The file appears on `close`, or at the end of a `with` block that raised nothing. `id`,
     `instrument`, `sample` and `started` describe the run. The options are those of `convert`:
     `lossless`, `mz_decimals`, `mz_error`, `intensity_error`, `intensity_decimals`, `drop_zeros`,
-    `layers`, `codec` and `threads`.
+    `layers`, `codec`, `no_json` and `threads`.
     """
 
     def __init__(

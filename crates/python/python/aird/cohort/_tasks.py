@@ -97,8 +97,12 @@ class ConvertTask(Task):
         stamp = _digest(self.recipe, _identity(location)).encode()
         output, stamp_file = self.folder / f"{name}.aird", self.folder / ".stamps" / name
         is_current = stamp_file.exists() and stamp_file.read_bytes() == stamp
-        if is_current and output.exists() and output.with_suffix(".aird.json").exists():
+        copy = None if self.options.get("no_json") else output.with_suffix(".aird.json")
+        if is_current and output.exists() and (copy is None or copy.exists()):
             return output, None
+        # With no stamp, no earlier call wrote it.
+        if copy is not None and copy.exists() and not stamp_file.exists():
+            self.allow_replacing(copy)
         is_stale = output.exists() and not is_current
         if is_stale:
             self.allow_replacing(output)
