@@ -7,8 +7,8 @@ use aird_table::{Field, Value, escape_cell};
 #[cfg(feature = "view")]
 use super::destination::{check_plotted, title};
 use super::{
-    destination::{Destination, TableSink, warn},
-    selection::{Selection, polarity_name},
+    destination::{Destination, TableSink, warn, warn_of},
+    selection::Selection,
 };
 
 /// List or print the stored chromatograms, or print the TIC or base-peak trace of the spectra
@@ -69,7 +69,9 @@ pub fn run(args: Args) -> Result<()> {
 fn write_trace(run: &Run, args: &Args) -> Result<TableSink> {
     let fields = vec![Field::number("rt"), Field::number("intensity")];
     let mut table = args.destination.table(&args.file, fields)?;
-    let series = run.select(&args.selection.selector())?;
+    let plan = run.plan(&[args.selection.request()])?;
+    warn_of(&args.file, &plan.warnings());
+    let series = plan.series(0);
     let trace = if args.tic {
         series.tic()?
     } else {
@@ -109,7 +111,7 @@ fn write_list(run: &Run, args: &Args) -> Result<TableSink> {
         table.push(&[
             meta.index.into(),
             meta.id.as_str().into(),
-            meta.polarity.map(polarity_name).into(),
+            meta.polarity.map(|it| it.to_string()).as_ref().into(),
             window.map(|window| window.target).into(),
             meta.product_mz.into(),
         ])?;

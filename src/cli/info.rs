@@ -8,7 +8,7 @@ use aird_reader::Run;
 use aird_table::escape_cell;
 use serde::Serialize;
 
-use super::{destination::warn, selection::polarity_name, values::Cell};
+use super::{destination::warn, values::Cell};
 
 /// Describe a run: its source, precision and blocks, or where its bytes go
 #[derive(clap::Args)]
@@ -161,9 +161,7 @@ fn block_cells(block: &Block) -> [Option<String>; BLOCK_COLUMNS.len()] {
     [
         Some(level),
         window.or_else(|| block.mixed.then(|| "various".to_owned())),
-        channel
-            .polarity
-            .map(|polarity| polarity_name(polarity).to_owned()),
+        channel.polarity.map(|polarity| polarity.to_string()),
         channel.faims_voltage.map(|volts| format!("{volts} V")),
         channel.mobility_range.map(span),
         Some(block.spectra.to_string()),

@@ -2,14 +2,13 @@ mod formats;
 
 use std::{io::Write, path::PathBuf};
 
-use aird_format::{Error, Result};
+use aird_format::{Interval, Result, parse_time};
 use aird_reader::Run;
 
 use self::formats::{Compact, Format};
 use super::{
-    destination::{Destination, warn},
+    destination::{Destination, warn, warn_of},
     selection::Selection,
-    values::parse_number,
 };
 
 /// Print one spectrum
@@ -35,8 +34,8 @@ pub struct Args {
     /// The vendor's scan number
     #[arg(long, value_name = "N", group = "which", conflicts_with = "Selection")]
     scan: Option<u64>,
-    /// The spectrum nearest this time, of any kind unless the flags below narrow it
-    #[arg(long, value_name = "SECONDS", group = "which", value_parser = parse_number)]
+    /// The spectrum nearest this time in seconds, or as 12.5min; of any kind unless the flags below narrow it
+    #[arg(long, value_name = "TIME", group = "which", value_parser = parse_time)]
     rt: Option<f64>,
     /// How to print it [default: by the extension of --output, or else tsv]
     #[arg(long, ignore_case = true)]
@@ -68,23 +67,27 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 fn find(run: &Run, args: &Args) -> Result<usize> {
-    match (&args.id, args.scan, args.rt) {
-        (Some(id), ..) => run.index_of_id(id),
-        (_, Some(scan), _) => run.index_of_scan(scan),
-        (.., Some(rt)) if args.selection == Selection::default() => run.index_nearest_rt(rt),
-        (.., Some(rt)) => nearest_selected(run, &args.selection, rt),
-        _ => Ok(args.index.unwrap_or_default()),
+    if let Some(id) = &args.id {
+        let indices = run.indices_of_id(id)?;
+        if let [first, second, ..] = indices[..] {
+            let doubt = format!(
+                "several spectra have the id {id:?}: this is index {first}, and --index {second} gives the next"
+            );
+            warn_of(&args.file, &[doubt]);
+        }
+        return Ok(indices[0]);
     }
-}
-
-fn nearest_selected(run: &Run, selection: &Selection, rt: f64) -> Result<usize> {
-    let series = run.select(&selection.selector())?;
-    let distances = series.rt().iter().map(|time| (time - rt).abs());
-    let nearest = (distances.zip(series.indices()))
-        .filter(|(distance, _)| !distance.is_nan())
-        .min_by(|a, b| a.0.total_cmp(&b.0));
-    let no_times = || Error::not_found("those spectra have no times").in_file(run.name());
-    nearest.map(|(_, &index)| index).ok_or_else(no_times)
+    if let Some(scan) = args.scan {
+        return run.index_of_scan(scan);
+    }
+    if let Some(rt) = args.rt {
+        warn_of(
+            &args.file,
+            run.time_warning(Interval::new(rt, rt)).as_slice(),
+        );
+        return run.index_nearest(&args.selection.request(), rt);
+    }
+    Ok(args.index.unwrap_or_default())
 }
 
 #[cfg(feature = "view")]

@@ -1,22 +1,18 @@
-mod plan;
-
 use std::path::PathBuf;
 
-use aird_format::{Result, Tolerance};
-use aird_reader::{Run, Target};
-use aird_table::{Field, Targets};
+use aird_format::{Interval, Result, Tolerance};
+use aird_reader::{Plan, Request, Run, parse_mz};
+use aird_table::{Field, TargetRow, Targets};
 
-use self::plan::Plan;
 use super::{
     destination::{Destination, warn, warn_of},
     selection::Selection,
-    values::{parse_mz, parse_range},
 };
 
 /// Print extracted ion chromatograms: the intensity near an m/z in each spectrum
 ///
-/// The columns are mz, rt (seconds) and intensity, with one row for each target and spectrum. A
-/// target list that has precursors or names adds precursor_mz and name.
+/// The columns are mz, rt (seconds) and intensity, with one row for each target and each like
+/// spectrum that measured its m/z. A target list that has precursors or names adds precursor_mz and name.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   aird xic run.aird --mz 722.3247 --tolerance 10ppm
@@ -41,9 +37,9 @@ pub struct Args {
     /// Plus or minus this much, edges left out, in ppm, Th or Da
     #[arg(long, value_name = "WIDTH", default_value = "10ppm")]
     tolerance: Tolerance,
-    /// Only the spectra between these times in seconds, ends included
-    #[arg(long, value_name = "START:END", value_parser = parse_range)]
-    rt: Option<(f64, f64)>,
+    /// Only the spectra between these times, ends included: seconds, or as 12.5min:14min
+    #[arg(long, value_name = "START:END", value_parser = Interval::parse_times)]
+    rt: Option<Interval>,
     #[command(flatten)]
     destination: Destination,
     #[command(flatten, next_help_heading = "Choosing spectra (MS1 by default)")]
@@ -62,7 +58,7 @@ pub fn run(args: Args) -> Result<()> {
     let (plan, labels) = plan(&run, &args)?;
     let with_precursor = labels
         .iter()
-        .any(|label| label.precursor_mz != args.selection.precursor);
+        .any(|label| label.precursor_mz != args.selection.request().precursor_mz);
     let with_name = labels.iter().any(|label| label.name.is_some());
     let mut fields = Vec::from(["mz", "rt", "intensity"].map(Field::number));
     if with_precursor {
@@ -93,46 +89,56 @@ pub fn run(args: Args) -> Result<()> {
             table.push(&values)?;
         }
     }
+    warn_of(&args.file, &plan.warnings());
     warn(&run);
     table.finish()
 }
 
 fn plan(run: &Run, args: &Args) -> Result<(Plan, Vec<Label>)> {
-    let (mut plan, mut labels) = (Plan::default(), Vec::new());
-    let mut add = |mz, tolerance, rt, selection: Selection, name| {
-        let mut target = Target::new(mz, tolerance);
-        (target.rt, target.mobility) = (rt, selection.mobility);
-        labels.push(Label {
-            mz,
-            precursor_mz: selection.precursor,
-            name,
-        });
-        plan.push(run, &selection, target)
-    };
+    let mut flags = args.selection.request().with_tolerance(args.tolerance);
+    flags.rt = args.rt;
+    let mut plan = run.plan(&[])?;
+    let mut labels = Vec::new();
     for &mz in &args.mz {
-        add(mz, args.tolerance, args.rt, args.selection, None)?;
+        let request = flags.clone().with_mz(mz);
+        plan.push(&request)?;
+        labels.push(Label::new(mz, &request, None));
     }
     if let Some(path) = &args.targets {
         args.destination.spare(path)?;
         let targets = Targets::open(path)?;
         warn_of(path, &targets.warnings_for_traces());
+        let table = aird_input::display_name(path);
         for (row, number) in targets.rows.into_iter().zip(1..) {
-            let mut selection = args.selection;
-            selection.precursor = row.precursor_mz.or(selection.precursor);
-            selection.mobility = row.mobility.or(selection.mobility);
-            selection.ms_level = row.ms_level.or(selection.ms_level);
-            selection.polarity = row.polarity.or(selection.polarity);
-            selection.faims = row.faims.or(selection.faims);
-            let tolerance = row.tolerance.unwrap_or(args.tolerance);
-            add(row.mz, tolerance, row.rt.or(args.rt), selection, row.name).map_err(|error| {
-                error.at(format!(
-                    "target {number} of {}",
-                    aird_input::display_name(path)
-                ))
-            })?;
+            let request = request_of(&row).or(&flags);
+            let pushed = plan.push(&request);
+            pushed.map_err(|error| error.at(format!("target {number} of {table}")))?;
+            labels.push(Label::new(row.mz, &request, row.name));
         }
     }
     Ok((plan, labels))
+}
+
+fn request_of(row: &TargetRow) -> Request {
+    let mut request = Request::default().with_mz(row.mz);
+    request.tolerance = row.tolerance;
+    request.rt = row.rt.map(Into::into);
+    request.precursor_mz = row.precursor_mz;
+    request.mobility = row.mobility.map(Into::into);
+    request.ms_level = row.ms_level;
+    request.polarity = row.polarity;
+    request.faims_voltage = row.faims;
+    request
+}
+
+impl Label {
+    fn new(mz: f64, request: &Request, name: Option<String>) -> Self {
+        Self {
+            mz,
+            precursor_mz: request.precursor_mz,
+            name,
+        }
+    }
 }
 
 #[cfg(feature = "view")]

@@ -11,6 +11,7 @@ use super::{
     filters::are_nearly_equal,
     group::Scan,
     level::Levels,
+    rules::Rules,
 };
 
 /// Scans further apart than this are not of successive cycles, in seconds.
@@ -23,12 +24,14 @@ const GAPS_AROUND: usize = 8;
 pub struct Track<'a> {
     pub members: Vec<Candidate<'a>>,
     hold: Hold<'a>,
+    /// Whether the earlier of two tracks that differ only in their mobility range wins.
+    breaks_ties: bool,
 }
 
 /// The tracks of the candidates that hold the precursor, the best first.
 ///
 /// The nearest mobility wins, then a window that contains no other, then the nearest centre.
-pub fn ranked_tracks<'a>(candidates: &[Candidate<'a>]) -> Vec<Track<'a>> {
+pub fn ranked_tracks<'a>(candidates: &[Candidate<'a>], rules: &Rules) -> Vec<Track<'a>> {
     let mut tracks: Vec<Track> = Vec::new();
     for candidate in candidates {
         let Some(hold) = candidate.hold else {
@@ -39,6 +42,7 @@ pub fn ranked_tracks<'a>(candidates: &[Candidate<'a>]) -> Vec<Track<'a>> {
             None => tracks.push(Track {
                 members: vec![*candidate],
                 hold,
+                breaks_ties: rules.first_mobility_range,
             }),
         }
     }
@@ -77,7 +81,7 @@ impl Track<'_> {
     /// Whether this track gives way to one that is ranked above it.
     pub fn yields_to(&self, better: &Self) -> bool {
         let (own, other) = (self.hold, better.hold);
-        let is_same_window = are_nearly_equal(own.bounds, other.bounds);
+        let is_same_window = !self.breaks_ties && are_nearly_equal(own.bounds, other.bounds);
         let is_same_ion =
             own.is_own_ion && other.is_own_ion && !is_around(own.bounds, other.bounds);
         let is_tied =

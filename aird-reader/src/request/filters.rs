@@ -90,7 +90,14 @@ impl Filter {
     fn passes(self, setup: &Setup, request: &Request, rules: &Rules) -> bool {
         let kind = &setup.kind;
         match self {
-            Self::Polarity if rules.any_polarity_if_unstated && kind.polarity.is_none() => true,
+            Self::Polarity if rules.passes_if_unstated && kind.polarity.is_none() => true,
+            Self::Faims
+                if rules.passes_if_unstated
+                    && kind.faims_voltage.is_none()
+                    && request.level() == 1 =>
+            {
+                true
+            }
             Self::Polarity => is_as_asked(request.polarity, kind.polarity),
             Self::Faims => is_as_asked(
                 request.faims_voltage.map(rounded_voltage),
@@ -148,7 +155,7 @@ pub fn why_none_pass(
 pub fn none_with(level: u8, noun: &str, values: &[String]) -> Error {
     let others = match values.len() {
         0 => "they state none".to_owned(),
-        ..=LISTED_VALUES => format!("they have {}", values.join(", ")),
+        1..=LISTED_VALUES => format!("they have {}", values.join(", ")),
         _ => format!("they have {} and more", values[..LISTED_VALUES].join(", ")),
     };
     Error::not_found(format!(

@@ -27,6 +27,8 @@ pub struct Offer {
     pub series: Series,
     /// Whether the scans have many precursors, as in DDA.
     pub is_mixed: bool,
+    /// Whether the scans are of the lock mass, which other requests leave out.
+    pub is_lock_mass: bool,
 }
 
 /// Every series of like scans, by first appearance.
@@ -45,6 +47,8 @@ pub fn offers(levels: &Arc<Levels>) -> Result<Vec<Offer>> {
         while let Some((request, choices)) = waiting.pop() {
             match resolver.require(&request) {
                 Ok(series) => offers.push(Offer {
+                    is_lock_mass: request.function.is_some()
+                        && choices.iter().all(|&(setting, _)| setting != "function"),
                     request,
                     choices,
                     series: resolver.series()[series].clone(),
@@ -72,6 +76,7 @@ pub fn offers(levels: &Arc<Levels>) -> Result<Vec<Offer>> {
         }
     }
     offers.sort_by_key(|offer| offer.series.indices().first().copied());
+    offers.dedup_by(|a, b| a.series.indices() == b.series.indices());
     Ok(offers)
 }
 

@@ -1,17 +1,16 @@
 //! Scans one by one: a list of them, or the one nearest to a time. These need not be alike.
 
-use aird_format::{Channel, Error, Interval, Result, SpectrumMeta};
+use aird_format::{Channel, Error, Interval, Result};
 
 use super::{
     candidates::{Candidate, Search},
     contest,
-    filters::{self, Filter},
+    filters::Filter,
     group::Scan,
     level::{Level, Levels},
     likeness,
     resolver::{level_for, parts_within, survivors},
     rules::Rules,
-    setup::Setup,
     value::Request,
 };
 use crate::series::Series;
@@ -21,30 +20,16 @@ const SAME_TIME: f64 = 1e-3;
 /// A time may lie this many seconds outside the run without a warning.
 const NEAR_THE_RUN: f64 = 5.0;
 
-impl Request {
-    /// Whether a scan passes the filters that need no other scan to judge: all but the precursor,
-    /// the m/z, the mobility and the energy.
-    #[doc(hidden)]
-    pub fn admits(&self, meta: &SpectrumMeta) -> bool {
-        let is_in_time = self
-            .rt
-            .is_none_or(|range| meta.rt.is_some_and(|rt| range.contains(rt)));
-        self.takes_level(meta.ms_level)
-            && is_in_time
-            && filters::passes_all(&Setup::of(meta), self, &Rules::default())
-    }
-
-    fn takes_level(&self, number: u8) -> bool {
-        let is_any = self.ms_level.is_none() && !self.asks_for_fragments();
-        is_any || number == self.level()
-    }
-}
-
 /// Every scan that meets the request, at any level unless it names one or a precursor.
 pub fn scans(levels: &Levels, request: &Request) -> Result<Series> {
     request.validate()?;
+    let is_any_level = request.ms_level.is_none() && !request.asks_for_fragments();
     let mut positions = Vec::new();
-    for &number in levels.numbers.iter().filter(|&&it| request.takes_level(it)) {
+    for &number in levels
+        .numbers
+        .iter()
+        .filter(|&&it| is_any_level || it == request.level())
+    {
         let Some(level) = levels.get(number)? else {
             continue;
         };
@@ -161,7 +146,11 @@ fn matching<'a>(search: &Search<'a>, levels: &Levels) -> Result<Vec<(Candidate<'
             !is_drift_bin(it) || it.setup().mobility.is_none_or(|own| range.contains(own))
         });
     }
-    let mut found = survivors(&candidates, &contest::ranked_tracks(&candidates), levels)?;
+    let mut found = survivors(
+        &candidates,
+        &contest::ranked_tracks(&candidates, search.rules),
+        levels,
+    )?;
     for (candidate, scans) in &mut found {
         if candidate.hold.is_some_and(|hold| hold.is_own_ion) {
             *scans = candidate.group.scans(&levels.file)?.to_vec();

@@ -160,7 +160,7 @@ impl Resolver {
         search: &Search,
         levels: &Levels,
     ) -> Result<usize> {
-        let tracks = contest::ranked_tracks(candidates);
+        let tracks = contest::ranked_tracks(candidates, search.rules);
         let is_one_mz = search.request.mz.is_some() || self.rules.mz_follows;
         let line_up = LineUp::new(search.level.number, is_one_mz, candidates, &tracks);
         let known = self.whole_runs.get(&line_up).copied();

@@ -10,8 +10,11 @@ pub struct Rules {
     pub min_upper_edge_distance: f64,
     /// Bounds in place of those of the run's windows, paired in order of m/z as OpenSWATH does.
     pub windows: Option<Vec<Interval>>,
-    /// A scan that does not state its polarity passes a filter on it, for requests that serve many runs.
-    pub any_polarity_if_unstated: bool,
+    /// Where no mobility tells a window's mobility ranges apart, the first is taken, as by OpenSWATH.
+    pub first_mobility_range: bool,
+    /// A scan that does not state its polarity passes a filter on it, and so does an MS1 scan that
+    /// states no FAIMS voltage. This is for requests that are made from another run's or level's scans.
+    pub passes_if_unstated: bool,
     /// The m/z to trace is not known yet, and the series will leave out the scans that did not measure it.
     pub mz_follows: bool,
 }

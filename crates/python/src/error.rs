@@ -13,11 +13,7 @@ import_exception!(aird._errors, FormatError);
 import_exception!(aird._errors, NotFoundError);
 
 /// Advice that names a flag of the command, and the same advice for a caller in Python.
-const PHRASES: [(&str, &str); 7] = [
-    (
-        "--polarity positive or --polarity negative",
-        "polarity=\"positive\" or \"negative\"",
-    ),
+const PHRASES: &[(&str, &str)] = &[
     ("--force", "force=True"),
     ("--lossless", "lossless=True"),
     ("--salvage", "salvage=True"),
@@ -25,12 +21,13 @@ const PHRASES: [(&str, &str); 7] = [
     ("--no-json", "no_json=True"),
     ("with -o", "with output="),
 ];
-const KEYWORDS: [&str; 17] = [
+const KEYWORDS: &[&str] = &[
     "arrays",
     "codec",
     "compat",
     "drop-zeros",
     "faims",
+    "function",
     "intensity-decimals",
     "intensity-error",
     "layers",
@@ -56,7 +53,7 @@ impl<T> OrRaise<T> for Result<T, Error> {
 }
 
 fn exception(error: &Error) -> PyErr {
-    let text = error.to_string();
+    let text = error.worded(&as_keyword);
     let (file, cause) = text.split_at(error.file().map_or(0, str::len));
     let message = file.to_owned() + &with_keywords(cause);
     match error.kind() {
@@ -65,6 +62,15 @@ fn exception(error: &Error) -> PyErr {
         ErrorKind::InvalidArgument => PyValueError::new_err(message),
         ErrorKind::Interrupted => PyKeyboardInterrupt::new_err(message),
         _ => FormatError::new_err(message),
+    }
+}
+
+/// A setting that would settle a request, as it is written in a call.
+fn as_keyword(setting: &str, value: Option<&str>) -> String {
+    match value {
+        Some(number) if number.parse::<f64>().is_ok() => format!("{setting}={number}"),
+        Some(text) => format!("{setting}={text:?}"),
+        None => format!("{setting}="),
     }
 }
 

@@ -8,12 +8,7 @@ use aird_swath::{Extraction, FitOptions, Library, Options, TimeMap, TimeModel, T
 use aird_writer::Output;
 use pyo3::{exceptions::PyValueError, prelude::*, types::PyTuple};
 
-use crate::{
-    keywords::{Keywords, POLARITIES},
-    reader::Reader,
-    traces::Traces,
-    work::parallel,
-};
+use crate::{keywords::Keywords, reader::Reader, traces::Traces, work::parallel};
 
 const MODELS: [(&str, TimeModel); 2] =
     [("linear", TimeModel::Linear), ("lowess", TimeModel::Lowess)];
@@ -31,7 +26,7 @@ impl Request {
     fn new(reader: &Reader, library: PathBuf, given: &Keywords<'_>) -> PyResult<Self> {
         let (irt, rt_norm): (Option<PathBuf>, Option<PathBuf>) =
             (given.get("irt")?, given.get("rt_norm")?);
-        let rt_window: Option<f64> = given.get("rt_window")?;
+        let rt_window: Option<f64> = given.time("rt_window")?;
         if irt.is_some() && rt_norm.is_some() {
             return Err(PyValueError::new_err("give irt= or rt_norm=, not both"));
         }
@@ -50,8 +45,7 @@ impl Request {
         options.ms1_mobility_window = given.get("ms1_mobility_window")?;
         options.windows = given.windows()?;
         options.min_upper_edge_distance = given.get("min_upper_edge_dist")?.unwrap_or(0.0);
-        options.polarity = given.choice("polarity", &POLARITIES)?;
-        options.faims_voltage = given.get("faims")?;
+        options.scans = given.request()?;
 
         let mut fit = FitOptions::default();
         fit.model = given.choice("irt_model", &MODELS)?.unwrap_or(fit.model);

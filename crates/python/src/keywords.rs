@@ -2,8 +2,8 @@
 
 use std::{path::PathBuf, str::FromStr};
 
-use aird_format::{Codec, Error, Polarity, Representation};
-use aird_reader::Selector;
+use aird_format::{Codec, Error, Interval, Polarity, Representation, parse_time};
+use aird_reader::{Request, Selector};
 use pyo3::{
     exceptions::{PyOverflowError, PyTypeError, PyValueError},
     prelude::*,
@@ -80,6 +80,43 @@ impl<'py> Keywords<'py> {
             .or_raise()
     }
 
+    /// The settings that choose scans. An m/z is left to the caller, for whom it may be a range.
+    pub fn request(&self) -> PyResult<Request> {
+        let mut request = Request::default();
+        for &name in Request::SETTINGS.iter().filter(|&&name| name != "mz") {
+            let Some(value) = self.get::<Bound<'_, PyAny>>(name)? else {
+                continue;
+            };
+            let text = match name {
+                "rt" | "mobility" | "scan_range" | "isolation" => self.range_as_text(name)?,
+                _ => value.to_string(),
+            };
+            request
+                .set(name, &text)
+                .map_err(|error| error.at(name))
+                .or_raise()?;
+        }
+        Ok(request)
+    }
+
+    /// A range as a flag spells it, given as that or as a pair.
+    fn range_as_text(&self, name: &str) -> PyResult<String> {
+        if let Ok(Some(text)) = self.get::<String>(name) {
+            return Ok(text);
+        }
+        let [low, high] = self.get::<[Option<Time>; 2]>(name)?.unwrap_or_default();
+        let low = low.map_or(Ok(f64::NEG_INFINITY), |end| end.seconds(name))?;
+        let high = high.map_or(Ok(f64::INFINITY), |end| end.seconds(name))?;
+        Ok(Interval::from(ordered(name, (low, high)).or_raise()?).to_string())
+    }
+
+    /// A time in seconds, given as a number or as text with a unit.
+    pub fn time(&self, name: &str) -> PyResult<Option<f64>> {
+        self.get::<Time>(name)?
+            .map(|time| time.seconds(name))
+            .transpose()
+    }
+
     pub fn selector(&self) -> PyResult<Selector> {
         let mut selector = Selector::default();
         selector.precursor_mz = self.get("precursor")?;
@@ -88,6 +125,22 @@ impl<'py> Keywords<'py> {
         selector.faims_voltage = self.get("faims")?;
         selector.mobility = self.range("mobility")?.and_then(middle);
         Ok(selector)
+    }
+}
+
+/// A number, or text such as `12.5min`.
+#[derive(FromPyObject)]
+pub enum Time {
+    Seconds(f64),
+    Text(String),
+}
+
+impl Time {
+    pub fn seconds(self, name: &str) -> PyResult<f64> {
+        match self {
+            Self::Seconds(seconds) => Ok(seconds),
+            Self::Text(text) => parse_time(&text).map_err(|error| error.at(name)).or_raise(),
+        }
     }
 }
 

@@ -5,15 +5,15 @@ use std::{
     sync::{Arc, Mutex, PoisonError},
 };
 
-use aird_format::{Error, Result, Spectrum};
-use aird_reader::{Run, Series, Trace};
+use aird_format::{Error, Interval, Result, Spectrum};
+use aird_reader::{Plan, Request, Run, Trace};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::{prelude::*, types::PyDict};
 
 use crate::{
-    error::OrRaise,
-    keywords::Keywords,
-    records, table, targets,
+    error::{OrRaise, with_keywords},
+    keywords::{Keywords, Time},
+    records, table,
     work::{interruptible, parallel},
 };
 
@@ -50,18 +50,21 @@ impl Reader {
         briefly(py, self.is_remote, move || work(&run))
     }
 
-    fn series(&self, py: Python<'_>, selection: &Keywords<'_>) -> PyResult<Series> {
-        let (selector, rt) = (selection.selector()?, selection.range("rt")?);
-        let series = self.read(py, move |run| run.select(&selector))?;
-        Ok(match rt {
-            Some((first, last)) => series.between(first..=last),
-            None => series,
-        })
+    fn plan(&self, py: Python<'_>, request: Request) -> PyResult<Plan> {
+        self.read(py, move |run| run.plan(&[request]))
     }
 }
 
-fn arrays(py: Python<'_>, trace: Trace) -> (Floats<'_>, Floats<'_>) {
-    (trace.rt.into_pyarray(py), trace.intensity.into_pyarray(py))
+/// A trace's times and intensities, and the warnings about it.
+type Traced<'py> = (Floats<'py>, Floats<'py>, Vec<String>);
+
+fn traced(py: Python<'_>, trace: Trace, warnings: Vec<String>) -> Traced<'_> {
+    let warnings = warnings.iter().map(|text| with_keywords(text)).collect();
+    (
+        trace.rt.into_pyarray(py),
+        trace.intensity.into_pyarray(py),
+        warnings,
+    )
 }
 
 #[pymethods]
@@ -128,61 +131,73 @@ impl Reader {
         table::metadata(py, &metas)
     }
 
-    fn index_of_id(&self, py: Python<'_>, id: String) -> PyResult<usize> {
-        self.read(py, move |run| run.index_of_id(&id))
+    fn indices_of_id(&self, py: Python<'_>, id: String) -> PyResult<Vec<usize>> {
+        self.read(py, move |run| run.indices_of_id(&id))
     }
 
     fn index_of_scan(&self, py: Python<'_>, scan: u64) -> PyResult<usize> {
         self.read(py, move |run| run.index_of_scan(scan))
     }
 
-    fn index_nearest_rt(&self, py: Python<'_>, seconds: f64) -> PyResult<usize> {
-        self.read(py, move |run| run.index_nearest_rt(seconds))
-    }
-
-    fn select(&self, py: Python<'_>, selection: Keywords<'_>) -> PyResult<Vec<usize>> {
-        Ok(self.series(py, &selection)?.indices().to_vec())
-    }
-
-    fn xic<'py>(
+    /// The position of the nearest spectrum, and any warning about the time.
+    fn index_nearest(
         &self,
-        py: Python<'py>,
-        mz: f64,
+        py: Python<'_>,
+        time: Time,
         selection: Keywords<'_>,
-    ) -> PyResult<(Floats<'py>, Floats<'py>)> {
-        let (tolerance, selector) = (targets::tolerance(&selection)?, selection.selector()?);
-        let target = targets::target(
-            mz,
-            tolerance,
-            selection.range("rt")?,
-            selection.range("mobility")?,
-        )
-        .or_raise()?;
-        Ok(arrays(
-            py,
-            self.read(py, move |run| run.select(&selector)?.xic(&target))?,
-        ))
+    ) -> PyResult<(usize, Vec<String>)> {
+        let seconds = time.seconds("seconds")?;
+        let request = selection.request()?;
+        self.read(py, move |run| {
+            let warning = run.time_warning(Interval::new(seconds, seconds));
+            Ok((
+                run.index_nearest(&request, seconds)?,
+                Vec::from_iter(warning),
+            ))
+        })
     }
 
-    fn tic<'py>(
+    /// The positions of the spectra, and any warning about the times.
+    fn select(
         &self,
-        py: Python<'py>,
+        py: Python<'_>,
         selection: Keywords<'_>,
-    ) -> PyResult<(Floats<'py>, Floats<'py>)> {
-        let series = self.series(py, &selection)?;
-        Ok(arrays(py, interruptible(py, None, move |_| series.tic())?))
+    ) -> PyResult<(Vec<usize>, Vec<String>)> {
+        let request = selection.request()?;
+        self.read(py, move |run| {
+            if request.precursor_mz.is_some() || request.mobility.is_some() {
+                let plan = run.plan(&[request])?;
+                return Ok((plan.series(0).indices().to_vec(), plan.warnings()));
+            }
+            let warning = request.rt.and_then(|rt| run.time_warning(rt));
+            Ok((
+                run.scans(&request)?.indices().to_vec(),
+                Vec::from_iter(warning),
+            ))
+        })
     }
 
-    fn base_peaks<'py>(
-        &self,
-        py: Python<'py>,
-        selection: Keywords<'_>,
-    ) -> PyResult<(Floats<'py>, Floats<'py>)> {
-        let series = self.series(py, &selection)?;
-        Ok(arrays(
-            py,
-            interruptible(py, None, move |_| series.base_peaks())?,
-        ))
+    fn xic<'py>(&self, py: Python<'py>, mz: f64, selection: Keywords<'_>) -> PyResult<Traced<'py>> {
+        let request = selection.request()?.with_mz(mz);
+        let (trace, warnings) = self.read(py, move |run| {
+            let plan = run.plan(&[request])?;
+            Ok((plan.trace(0)?, plan.warnings()))
+        })?;
+        Ok(traced(py, trace, warnings))
+    }
+
+    fn tic<'py>(&self, py: Python<'py>, selection: Keywords<'_>) -> PyResult<Traced<'py>> {
+        let plan = self.plan(py, selection.request()?)?;
+        let series = plan.series(0);
+        let trace = interruptible(py, None, move |_| series.tic())?;
+        Ok(traced(py, trace, plan.warnings()))
+    }
+
+    fn base_peaks<'py>(&self, py: Python<'py>, selection: Keywords<'_>) -> PyResult<Traced<'py>> {
+        let plan = self.plan(py, selection.request()?)?;
+        let series = plan.series(0);
+        let trace = interruptible(py, None, move |_| series.base_peaks())?;
+        Ok(traced(py, trace, plan.warnings()))
     }
 
     fn points<'py>(
@@ -193,7 +208,8 @@ impl Reader {
         let (low, high) = selection
             .range("mz")?
             .unwrap_or((-f64::INFINITY, f64::INFINITY));
-        let series = self.series(py, &selection)?;
+        let request = selection.request()?;
+        let series = self.read(py, move |run| run.trace_scans(&request))?;
         let points = interruptible(py, None, move |control| {
             table::join((0..series.len()).step_by(PART_ROWS).map(|row| {
                 control.check()?;

@@ -57,6 +57,16 @@ pub fn spectrum(py: Python<'_>, spectrum: Spectrum) -> PyResult<Bound<'_, PyAny>
         arrays,
         terms,
         meta.index,
+        PyTuple::new(py, meta.scan_ranges.iter().map(|it| (it.low, it.high)))?,
+        meta.analyser,
+        meta.filter_string,
+        meta.injection_time,
+        meta.parent_id,
+        meta.function,
+        meta.lock_mass,
+        meta.scan_type.map(|it| it.to_string()),
+        meta.source_energy,
+        meta.scan,
     )
 }
 

@@ -19,6 +19,10 @@ pub fn metadata<'py>(py: Python<'py>, metas: &[SpectrumMeta]) -> PyResult<Bound<
             .collect::<Vec<_>>()
             .into_pyarray(py)
     };
+    let texts = |field: fn(&SpectrumMeta) -> Option<&str>| {
+        let texts = metas.iter().map(|meta| field(meta).unwrap_or_default());
+        texts.collect::<Vec<_>>()
+    };
     let sign = |polarity: Option<Polarity>| name_of(polarity, &POLARITIES).unwrap_or_default();
 
     let columns = PyDict::new(py);
@@ -58,6 +62,18 @@ pub fn metadata<'py>(py: Python<'py>, metas: &[SpectrumMeta]) -> PyResult<Bound<
     columns.set_item("energy", floats(|meta| first(meta)?.energy))?;
     columns.set_item("faims_voltage", floats(|meta| meta.faims_voltage))?;
     columns.set_item("mobility", floats(|meta| meta.mobility))?;
+    columns.set_item(
+        "activation",
+        texts(|meta| first(meta)?.activation.as_deref()),
+    )?;
+    columns.set_item("analyser", texts(|meta| meta.analyser.as_deref()))?;
+    columns.set_item("filter_string", texts(|meta| meta.filter_string.as_deref()))?;
+    columns.set_item("parent_id", texts(|meta| meta.parent_id.as_deref()))?;
+    columns.set_item("injection_time", floats(|meta| meta.injection_time))?;
+    columns.set_item(
+        "function",
+        integers(|meta| meta.function.unwrap_or(0).into()),
+    )?;
     Ok(columns)
 }
 

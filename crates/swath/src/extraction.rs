@@ -3,21 +3,23 @@
 mod batches;
 mod group;
 mod options;
+mod scans;
 #[cfg(test)]
 mod tests;
 mod trace;
-mod windows;
 
-use aird_format::{Channel, Error, Result};
-use aird_reader::{Run, Target};
+use std::collections::{BTreeMap, btree_map::Entry};
+
+use aird_format::{Error, Interval, Result};
+use aird_reader::{Request, Run, Target};
 use rayon::prelude::*;
 
 pub(crate) use batches::Batch;
 pub(crate) use group::{Group, Ion, Job};
 pub use options::{MzWindow, Options};
+use scans::Scans;
 pub use trace::Trace;
 pub(crate) use trace::isotope_id;
-use windows::Windows;
 
 use crate::{Assay, Library};
 
@@ -95,71 +97,46 @@ impl<'a> Extraction<'a> {
     }
 
     fn plan(&mut self, wanted: impl Fn(&Assay) -> bool) -> Result<()> {
-        let windows = Windows::new(
-            self.run.channels()?,
-            &self.options,
-            &mut self.coverage.warnings,
-        )?;
-        if self.options.ms1_isotopes.is_some() && windows.surveys.is_empty() {
-            return Err(Error::not_found(
-                "the run has no MS1 spectra to trace precursors in",
-            ));
+        let mut planner = Planner {
+            scans: Scans::new(self.run, &self.options, &mut self.coverage.warnings)?,
+            groups: BTreeMap::new(),
+        };
+        let surveys = Request::default().with_ms_level(1);
+        if self.options.ms1_isotopes.is_some() && self.run.scans(&surveys)?.is_empty() {
+            let cause = "the run has no MS1 spectra to trace precursors in";
+            return Err(Error::not_found(cause));
         }
-        let first_window = windows.surveys.len();
-        let fragments = windows.fragments.iter().map(|(channel, _)| channel);
-        let channels: Vec<&Channel> = windows.surveys.iter().chain(fragments).collect();
-        let mut groups: Vec<Option<Group>> = channels.iter().map(|_| None).collect();
-        let mut add =
-            |slot: usize, assay: usize, times, ions: &mut dyn Iterator<Item = (Ion, f64)>| {
-                let group = match &mut groups[slot] {
-                    Some(group) => group,
-                    none => none.insert(Group::new(self.run.series(channels[slot])?)?),
-                };
-                let points = group.points_between(times);
-                if !points.is_empty() {
-                    group.jobs.extend(ions.map(|(ion, mz)| Job {
-                        assay: assay as u32,
-                        ion,
-                        mz,
-                        points: points.clone(),
-                    }));
-                }
-                Ok::<_, Error>(!points.is_empty())
-            };
-        let (mut no_window, mut no_time) = (Left::default(), Left::default());
+        let mut no_window = Left::default();
+        let mut no_time = Left::default();
         for (index, assay) in self.library.assays().iter().enumerate() {
             if !wanted(assay) {
                 continue;
             }
-            let Some(window) = windows.of_fragments(assay)? else {
+            let times = Some(self.times(assay)).filter(|&times| times != WHOLE_RUN);
+            let place = Place {
+                assay: index as u32,
+                times: times.map(Interval::from),
+            };
+            let Some(series) = planner.scans.of_fragments(assay, place.times)? else {
                 no_window.add(assay);
                 continue;
             };
-            let times = self.times(assay);
-            let mut fragments = (0..)
-                .map(Ion::Fragment)
-                .zip(assay.transitions.iter().map(|t| t.mz));
-            if !add(first_window + window, index, times, &mut fragments)? {
+            let fragment_mz = assay.transitions.iter().map(|transition| transition.mz);
+            let fragments = (0..).map(Ion::Fragment).zip(fragment_mz);
+            if !planner.add(Role::Fragments, series, place, fragments)? {
                 no_time.add(assay);
                 continue;
             }
             self.coverage.precursors += 1;
             if let Some(last) = self.options.ms1_isotopes
-                && let Some(survey) = windows.of_precursor(assay, window)?
+                && let Some(surveys) = planner.scans.of_precursor(assay, place.times, series)?
             {
                 let isotope = |k| (Ion::Isotope(k), assay.mz + f64::from(k) * ISOTOPE_STEP);
-                add(survey, index, times, &mut (0..=last).map(isotope))?;
+                planner.add(Role::Precursors, surveys, place, (0..=last).map(isotope))?;
             }
         }
-        self.groups = groups
-            .into_iter()
-            .flatten()
-            .filter(|group| !group.jobs.is_empty())
-            .collect();
-        self.groups.par_iter_mut().for_each(|group| {
-            group.jobs.shrink_to_fit();
-            group.jobs.sort_by(|a, b| a.mz.total_cmp(&b.mz));
-        });
+        self.coverage.warnings.extend(planner.scans.warnings());
+        self.groups = planner.into_groups();
         self.report(&no_window, &no_time);
         Ok(())
     }
@@ -232,11 +209,72 @@ impl<'a> Extraction<'a> {
         };
         let (low, high) = mz_window.bounds(job.mz);
         let mut target = Target::between(low, high);
+        target.precursor_mz = Some(self.assay(job).mz);
         target.mobility = mobility_window.and_then(|width| {
             let centre = self.assay(job).mobility?;
             Some((centre - width / 2.0, centre + width / 2.0))
         });
         target
+    }
+}
+
+/// Deals the traces out to groups, one for each series of scans.
+struct Planner {
+    scans: Scans,
+    groups: BTreeMap<(Role, usize), Group>,
+}
+
+/// What a group's traces are of. One series may serve for both, in a run with no MS2.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Role {
+    Precursors,
+    Fragments,
+}
+
+/// An assay's position in the library, and the times of its traces unless they span the run.
+#[derive(Clone, Copy)]
+struct Place {
+    assay: u32,
+    times: Option<Interval>,
+}
+
+impl Planner {
+    /// Adds a trace for each ion and its m/z, unless the series has no points in those times.
+    fn add(
+        &mut self,
+        role: Role,
+        series: usize,
+        place: Place,
+        ions: impl Iterator<Item = (Ion, f64)>,
+    ) -> Result<bool> {
+        let group = match self.groups.entry((role, series)) {
+            Entry::Occupied(entry) => entry.into_mut(),
+            Entry::Vacant(entry) => entry.insert(Group::new(self.scans.series(series).clone())?),
+        };
+        let points = group.points_between(place.times.map_or(WHOLE_RUN, Into::into));
+        if points.is_empty() {
+            return Ok(false);
+        }
+        group.jobs.extend(ions.map(|(ion, mz)| Job {
+            assay: place.assay,
+            ion,
+            mz,
+            points: points.clone(),
+        }));
+        Ok(true)
+    }
+
+    /// MS1 first, and then in the run's order.
+    fn into_groups(self) -> Vec<Group> {
+        let mut groups: Vec<_> = self.groups.into_iter().collect();
+        groups.retain(|(_, group)| !group.jobs.is_empty());
+        groups.sort_by_key(|&((role, series), _)| (role, self.scans.series(series).indices()[0]));
+        let mut groups: Vec<Group> = groups.into_iter().map(|(_, group)| group).collect();
+        groups.par_iter_mut().for_each(|group| {
+            group.jobs.shrink_to_fit();
+            group.jobs.sort_by(|a, b| a.mz.total_cmp(&b.mz));
+        });
+        groups
     }
 }
 

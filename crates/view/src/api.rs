@@ -4,6 +4,7 @@ pub(crate) mod assays;
 pub(crate) mod chromatograms;
 pub(crate) mod heat_map;
 mod overlay;
+pub(crate) mod scans;
 pub(crate) mod spectrum;
 pub(crate) mod summary;
 pub(crate) mod traces;

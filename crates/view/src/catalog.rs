@@ -59,7 +59,7 @@ impl Catalog {
 
     /// Sets the library whose peptides can be searched.
     pub fn set_library(&self, name: &str) -> Pending<Vec<Assay>> {
-        let (input, pending) = Input::start(name, Library::new);
+        let (input, pending) = Input::start(name, |assays| Ok(Library::new(assays)));
         lock(&self.0).library = Some(input);
         pending
     }
@@ -82,14 +82,14 @@ impl Inputs {
 }
 
 impl<T: Send + Sync + 'static> Input<T> {
-    fn start<Raw: 'static>(name: &str, prepare: fn(Raw) -> T) -> (Self, Pending<Raw>) {
+    fn start<Raw: 'static>(name: &str, prepare: fn(Raw) -> Result<T>) -> (Self, Pending<Raw>) {
         let state = Arc::new(Mutex::new(State::Loading(None)));
         let (for_progress, for_finish) = (state.clone(), state.clone());
         let pending = Pending {
             progress: Box::new(move |done| *lock(&for_progress) = State::Loading(Some(done))),
             finish: Box::new(move |outcome| {
-                *lock(&for_finish) = match outcome {
-                    Ok(raw) => State::Ready(Arc::new(prepare(raw))),
+                *lock(&for_finish) = match outcome.and_then(prepare) {
+                    Ok(prepared) => State::Ready(Arc::new(prepared)),
                     Err(error) => State::Failed(error),
                 };
             }),

@@ -14,6 +14,7 @@ mod api;
 mod assets;
 mod catalog;
 mod guard;
+mod label;
 mod library;
 mod open_run;
 mod packet;

@@ -16,7 +16,7 @@ use serde::de::DeserializeOwned;
 use tokio::sync::Semaphore;
 
 use crate::{
-    api::{assays, chromatograms, heat_map, spectrum, summary, traces},
+    api::{assays, chromatograms, heat_map, scans, spectrum, summary, traces},
     assets::ASSETS,
     catalog::{Catalog, Inputs},
     guard,
@@ -51,6 +51,8 @@ fn router(catalog: Catalog) -> Router {
         .route("/api/overview", api(traces::overview))
         .route("/api/xics", api(traces::xics))
         .route("/api/spectrum", api(spectrum::spectrum))
+        .route("/api/scans", api(scans::table))
+        .route("/api/markers", api(scans::markers))
         .route("/api/locate", api(spectrum::locate))
         .route("/api/heat-map", api(heat_map::heat_map))
         .route("/api/assays", api(assays::search))

@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use aird_format::{Polarity, Result};
+use aird_format::{Result, parse_number, parse_time};
 use aird_reader::Run;
 use aird_swath::{FitOptions, Library, MzWindow, Options, TimeMap, TimeModel};
 
 use super::setup::tell;
-use crate::cli::{selection::parse_polarity, values::parse_number};
+use crate::cli::selection::Kind;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Traces")]
@@ -33,12 +33,8 @@ pub struct TraceFlags {
     /// Take no precursor from a window whose upper edge is nearer than this
     #[arg(long, value_name = "TH", default_value = "0", value_parser = not_negative)]
     min_upper_edge_dist: f64,
-    /// Take `positive` or `negative` ions, where the run has both
-    #[arg(long, value_name = "SIGN", value_parser = parse_polarity)]
-    polarity: Option<Polarity>,
-    /// Take this FAIMS compensation voltage, where the run has several
-    #[arg(long, value_name = "VOLTS", value_parser = parse_number, allow_negative_numbers = true)]
-    faims: Option<f64>,
+    #[command(flatten)]
+    kind: Kind,
 }
 
 #[derive(clap::Args)]
@@ -59,7 +55,7 @@ pub struct TimeFlags {
     /// Take the mapping from seconds to library times from this file
     #[arg(long, value_name = "TRAFOXML")]
     rt_norm: Option<PathBuf>,
-    /// The full width in seconds around the expected time; negative for the whole run [default: 600]
+    /// The full width in seconds, or as 10min, around the expected time; negative for the whole run [default: 600]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
     rt_window: Option<f64>,
     /// Refuse a fit whose R² is lower
@@ -90,8 +86,7 @@ impl TraceFlags {
         options.ms1_mobility_window = self.ms1_mobility_window;
         options.windows = self.input().map(aird_table::read_windows).transpose()?;
         options.min_upper_edge_distance = self.min_upper_edge_dist;
-        options.polarity = self.polarity;
-        options.faims_voltage = self.faims;
+        options.scans = self.kind.request();
         Ok(options)
     }
 }
@@ -155,10 +150,7 @@ fn share(text: &str) -> Parsed<f64> {
 }
 
 fn seconds(text: &str) -> Parsed<f64> {
-    let width = number_where(
-        text,
-        |n| n != 0.0,
-        "expected seconds, or -1 for the whole run",
-    )?;
+    let width = parse_time(text).ok().filter(|&width| width != 0.0);
+    let width = width.ok_or("expected a time such as 600 or 10min, or -1 for the whole run")?;
     Ok(if width < 0.0 { f64::INFINITY } else { width })
 }

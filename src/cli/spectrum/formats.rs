@@ -1,11 +1,11 @@
 use std::path::Path;
 
 use aird_exchange::compact::{self, Notation};
-use aird_format::{Error, Result, Spectrum, SpectrumMeta};
+use aird_format::{Error, Interval, Result, Spectrum, SpectrumMeta};
 use aird_table::{Field, TableFormat, TableWriter, Value};
 use serde::Serialize;
 
-use crate::cli::{destination::table_format, values::parse_range};
+use crate::cli::destination::table_format;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Format {
@@ -36,8 +36,8 @@ pub struct Compact {
     #[arg(long, value_name = "N")]
     intensity_decimals: Option<u8>,
     /// The grid's first and last m/z [default: from 0 to the last peak]
-    #[arg(long, value_name = "FIRST:LAST", value_parser = parse_range)]
-    grid: Option<(f64, f64)>,
+    #[arg(long, value_name = "FIRST:LAST")]
+    grid: Option<Interval>,
 }
 
 impl Compact {
@@ -48,7 +48,11 @@ impl Compact {
         notation.intensity_decimals = self
             .intensity_decimals
             .unwrap_or(notation.intensity_decimals);
-        if let Some((first, last)) = self.grid {
+        if let Some(Interval {
+            low: first,
+            high: last,
+        }) = self.grid
+        {
             notation.first_mz = first.max(0.0);
             notation.last_mz = last.is_finite().then_some(last);
         }

@@ -11,22 +11,40 @@ Floats: TypeAlias = NDArray[np.float64]
 Location: TypeAlias = str | PathLike[str]
 Polarity: TypeAlias = Literal["positive", "negative"]
 Range: TypeAlias = tuple[float | None, float | None]
+ScanType: TypeAlias = Literal["full", "sim", "zoom"]
+Time: TypeAlias = float | str
+"""Seconds, or text with a unit such as `"12.5min"`."""
+Times: TypeAlias = tuple[Time | None, Time | None] | str
+"""A pair of times, or text such as `"12.5min:14min"`."""
 Windows: TypeAlias = Location | Sequence[tuple[float, float]]
 
 
-class ChannelOptions(TypedDict, total=False):
-    """What tells apart spectra of one isolation window."""
+class KindOptions(TypedDict, total=False):
+    """What tells apart scans that cannot share a trace. An error says when one is needed."""
 
-    ms_level: int | None
     polarity: Polarity | None
     faims: float | None
+    analyser: str | None
+    activation: str | None
+    energy: float | None
+    function: int | None
+    scan_type: ScanType | None
+    scan_range: Range | str | None
+    representation: Literal["centroid", "profile"] | None
+
+
+class ChannelOptions(KindOptions, total=False):
+    """What tells apart the spectra that isolated one precursor."""
+
+    ms_level: int | None
+    isolation: Range | str | None
 
 
 class Selection(ChannelOptions, total=False):
     """Which spectra make up a trace."""
 
     precursor: float | None
-    rt: Range | None
+    rt: Times | None
 
 
 class StorageOptions(TypedDict, total=False):
@@ -60,7 +78,7 @@ class ConvertOptions(ImportOptions, total=False):
     salvage: bool
 
 
-class ExtractOptions(TypedDict, total=False):
+class ExtractOptions(KindOptions, total=False):
     """How a library is extracted."""
 
     mz_window: str
@@ -71,13 +89,11 @@ class ExtractOptions(TypedDict, total=False):
     irt: Location | None
     irt_model: Literal["linear", "lowess"]
     rt_norm: Location | None
-    rt_window: float | None
+    rt_window: Time | None
     min_rsq: float
     min_coverage: float
     windows: Windows | None
     min_upper_edge_dist: float
-    polarity: Polarity | None
-    faims: float | None
     threads: int | None
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from . import _aird, _plot, _pyopenms, _pyteomics
-from ._options import Floats, Polarity
+from ._options import Floats, Polarity, ScanType
 from ._table import Columns, Tabular
 
 if TYPE_CHECKING:
@@ -89,6 +89,25 @@ class Spectrum(Tabular):
     """The accessions of each further array's kind and unit."""
     index: int = 0
     """The position in the run, from 0."""
+    scan_ranges: tuple[tuple[float, float], ...] = ()
+    """The m/z ranges that were measured. A BoxCar scan has several."""
+    analyser: str | None = None
+    """`FTMS`, `ITMS`, `TOFMS`, `ASTMS`, `QMS` and so on."""
+    filter_string: str | None = None
+    """Thermo's summary of the scan's settings."""
+    injection_time: float | None = None
+    """How long ions were collected, in milliseconds."""
+    parent_id: str | None = None
+    """The id of the scan in which the precursor was chosen."""
+    function: int | None = None
+    """The Waters function or the Sciex experiment."""
+    lock_mass: bool = False
+    """Whether the scan is marked as one of the lock mass or another calibrant."""
+    scan_type: ScanType | None = None
+    source_energy: float | None = None
+    """The energy given to all ions, in the source or in a collision cell, in electronvolts."""
+    stated_scan: int | None = None
+    """The scan number, where the source states it apart from the id; `scan` looks in both."""
 
     @property
     def precursor(self) -> Precursor | None:
@@ -97,8 +116,8 @@ class Spectrum(Tabular):
 
     @property
     def scan(self) -> int | None:
-        """The vendor's scan number, where the id holds one."""
-        return _aird.scan_number(self.id)
+        """The vendor's scan number, where the source states one or the id holds one."""
+        return _aird.scan_number(self.id) if self.stated_scan is None else self.stated_scan
 
     def to_dict(self) -> Columns:
         """The columns `mz`, `intensity` and then any further arrays."""

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _aird, _pyopenms, _targets
 from ._errors import NotFoundError, warn
-from ._options import ChannelOptions, ExtractOptions, Location, Range, Selection, checked
+from ._options import ChannelOptions, ExtractOptions, Floats, Location, Range, Selection, Time, Times, checked
 from ._records import Spectrum
 from ._sequences import Chromatograms, Spectra
 from ._source import Source
@@ -21,8 +21,6 @@ from ._traces import Trace, Traces, mz_name
 if TYPE_CHECKING:
     import pyopenms
     from typing_extensions import Self, Unpack
-
-SAME_VOLTAGE = 1e-3
 
 
 def open(location: Location) -> Run:
@@ -38,9 +36,11 @@ class Run(Spectra):
     Any number of threads may read at once. A run pickles as its path or URL.
 
     Traces go through the MS1 spectra unless these keywords choose others:
-      precursor: the window that holds this m/z and whose centre is nearest to it.
-      rt: the first and last time in seconds, both included; `None` leaves an end open.
-      ms_level, polarity, faims: where the run has several. An error says when one is needed.
+      precursor: the spectra that isolated this m/z; of overlapping windows, the nearest centre.
+      rt: the first and last time, both included, in seconds or as `"12.5min"`; `None` is open.
+      ms_level, isolation: the level, or one exact isolation window.
+      polarity, faims, analyser, activation, energy, function, scan_type, scan_range,
+      representation: where the run has several kinds of scan. An error says when one is needed.
     """
 
     def __init__(self, location: Location) -> None:
@@ -67,14 +67,24 @@ class Run(Spectra):
         return self._with_id(id)
 
     def by_scan(self, scan: int) -> Spectrum:
-        """The spectrum whose native id holds this scan number."""
+        """The spectrum with this scan number."""
         if not 0 <= scan < 2**64:
             raise NotFoundError(f"{self.name}: no spectrum has scan number {scan}")
         return self[self._source.reader().index_of_scan(scan)]
 
-    def by_rt(self, seconds: float) -> Spectrum:
-        """The spectrum nearest in time."""
-        return self[self._source.reader().index_nearest_rt(seconds)]
+    def by_rt(
+        self,
+        seconds: Time,
+        *,
+        precursor: float | None = None,
+        mobility: Range | None = None,
+        **channel: Unpack[ChannelOptions],
+    ) -> Spectrum:
+        """The spectrum nearest in time, of any kind unless the keywords narrow it."""
+        keywords = checked(channel, ChannelOptions, precursor=precursor, mobility=mobility)
+        index, warnings = self._source.reader().index_nearest(seconds, keywords)
+        warn(self.name, warnings)
+        return self[index]
 
     def select(self, *, mobility: Range | None = None, **selection: Unpack[Selection]) -> Spectra:
         """The spectra that meet every condition given, such as `ms_level=2, rt=(60, 120)`.
@@ -82,24 +92,9 @@ class Run(Spectra):
         With `precursor` or `mobility` they are those that an XIC would go through.
         """
         keywords = checked(selection, Selection, mobility=mobility)
-        if selection.get("precursor") is not None or mobility is not None:
-            return Spectra(self._source, self._source.reader().select(keywords))
-        table, kept = self.metadata(), np.ones(len(self), dtype=bool)
-        if (level := selection.get("ms_level")) is not None:
-            kept &= table["ms_level"] == level
-        if (polarity := selection.get("polarity")) is not None:
-            if polarity.lower() not in ["positive", "negative"]:
-                raise ValueError(f"polarity must be 'positive' or 'negative', not {polarity!r}")
-            kept &= table["polarity"] == polarity.lower()
-        if (voltage := selection.get("faims")) is not None:
-            kept &= np.abs(table["faims_voltage"] - voltage) <= SAME_VOLTAGE
-        if (times := selection.get("rt")) is not None:
-            first, last = times
-            first, last = -np.inf if first is None else first, np.inf if last is None else last
-            if not first <= last:
-                raise ValueError(f"rt must go from low to high, not from {first} to {last}")
-            kept &= (first <= table["rt"]) & (table["rt"] <= last)
-        return self[kept]
+        indices, warnings = self._source.reader().select(keywords)
+        warn(self.name, warnings)
+        return Spectra(self._source, indices)
 
     def xic(
         self,
@@ -107,11 +102,11 @@ class Run(Spectra):
         tolerance: str = "10ppm",
         precursor: float | None = None,
         *,
-        rt: Range | None = None,
+        rt: Times | None = None,
         mobility: Range | None = None,
         **channel: Unpack[ChannelOptions],
     ) -> Trace:
-        """The summed intensity around `mz` in each spectrum, empty ones included.
+        """The summed intensity around `mz` in each like spectrum that measured it.
 
         `tolerance` is plus or minus, in `ppm`, `Th` or `Da`; a point on an edge does not count.
         `mobility` keeps the points between two ion mobilities, and picks a diaPASEF window.
@@ -119,8 +114,13 @@ class Run(Spectra):
         if np.ndim(mz) != 0:
             raise TypeError("xic() takes one m/z; xics() takes many")
         more = {"tolerance": tolerance, "precursor": precursor, "rt": rt, "mobility": mobility}
-        arrays = self._source.reader().xic(mz, checked(channel, ChannelOptions, **more))
-        return Trace(*arrays, mz_name(mz))
+        keywords = checked(channel, ChannelOptions, **more)
+        return self._trace(self._source.reader().xic(mz, keywords), mz_name(mz))
+
+    def _trace(self, traced: tuple[Floats, Floats, list[str]], name: str) -> Trace:
+        rt, intensity, warnings = traced
+        warn(self.name, warnings, stacklevel=4)
+        return Trace(rt, intensity, name)
 
     def xics(
         self,
@@ -147,12 +147,12 @@ class Run(Spectra):
     def tic(self, *, mobility: Range | None = None, **selection: Unpack[Selection]) -> Trace:
         """The total ion current of each spectrum. `mobility` only picks a diaPASEF window."""
         keywords = checked(selection, Selection, mobility=mobility)
-        return Trace(*self._source.reader().tic(keywords), "TIC")
+        return self._trace(self._source.reader().tic(keywords), "TIC")
 
     def base_peaks(self, *, mobility: Range | None = None, **selection: Unpack[Selection]) -> Trace:
         """The highest intensity of each spectrum. `mobility` only picks a diaPASEF window."""
         keywords = checked(selection, Selection, mobility=mobility)
-        return Trace(*self._source.reader().base_peaks(keywords), "base peak")
+        return self._trace(self._source.reader().base_peaks(keywords), "base peak")
 
     def points(
         self,

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _pyopenms
-from ._errors import NotFoundError
+from ._errors import NotFoundError, warn
 from ._records import Chromatogram, Spectrum
 from ._source import Source
 from ._table import Table
@@ -23,7 +23,7 @@ class Spectra(Sequence[Spectrum]):
     """Some spectra of a run, decoded when they are asked for.
 
     A position or a native id gives one spectrum. A slice, a list of positions or an array of
-    booleans gives more `Spectra`. Iterating is about ten times as fast as indexing each.
+    booleans gives more `Spectra`.
     """
 
     def __init__(self, source: Source, indices: Sequence[int]) -> None:
@@ -60,15 +60,19 @@ class Spectra(Sequence[Spectrum]):
 
     def _with_id(self, id: str) -> Spectrum:
         reader = self._source.reader()
-        index = reader.index_of_id(id)
-        if index not in self._indices:
+        indices = [index for index in reader.indices_of_id(id) if index in self._indices]
+        if not indices:
             raise NotFoundError(f"{self._source.name}: {id!r} is not among the spectra selected")
-        return reader.spectrum(index)
+        if len(indices) > 1:
+            doubt = f"several spectra have the id {id!r}; this is the first, at index {indices[0]}"
+            warn(self._source.name, [doubt], stacklevel=4)
+        return reader.spectrum(indices[0])
 
     def __contains__(self, item: object) -> bool:
         try:
             if isinstance(item, str):
-                return self._source.reader().index_of_id(item) in self._indices
+                indices = self._source.reader().indices_of_id(item)
+                return any(index in self._indices for index in indices)
         except NotFoundError:
             return False
         if not isinstance(item, Spectrum) or item.index not in self._indices:

@@ -2,11 +2,16 @@
 
 use std::collections::HashMap;
 
-use aird_format::{Array, Chromatogram, ChromatogramMeta, Precursor, Spectrum, SpectrumMeta};
+use aird_format::{
+    Array, Chromatogram, ChromatogramMeta, Interval, Precursor, Spectrum, SpectrumMeta,
+};
 use numpy::PyReadonlyArray1;
 use pyo3::{prelude::*, types::PyDict};
 
-use crate::keywords::{POLARITIES, REPRESENTATIONS, choose};
+use crate::{
+    error::OrRaise,
+    keywords::{POLARITIES, REPRESENTATIONS, choose},
+};
 
 type Values<'py> = PyReadonlyArray1<'py, f64>;
 type Terms = HashMap<String, (Option<String>, Option<String>)>;
@@ -54,6 +59,16 @@ pub struct GivenSpectrum<'py> {
     tic: Option<f64>,
     base_peak_mz: Option<f64>,
     base_peak_intensity: Option<f64>,
+    scan_ranges: Vec<[f64; 2]>,
+    analyser: Option<String>,
+    filter_string: Option<String>,
+    injection_time: Option<f64>,
+    parent_id: Option<String>,
+    function: Option<u32>,
+    lock_mass: bool,
+    scan_type: Option<String>,
+    source_energy: Option<f64>,
+    stated_scan: Option<u64>,
     arrays: Bound<'py, PyDict>,
     array_terms: Terms,
 }
@@ -73,6 +88,18 @@ impl GivenSpectrum<'_> {
         meta.tic = self.tic;
         meta.base_peak_mz = self.base_peak_mz;
         meta.base_peak_intensity = self.base_peak_intensity;
+        for [low, high] in self.scan_ranges {
+            meta.scan_ranges.push(Interval::new(low, high));
+        }
+        meta.analyser = self.analyser;
+        meta.filter_string = self.filter_string;
+        meta.injection_time = self.injection_time;
+        meta.parent_id = self.parent_id;
+        meta.function = self.function;
+        meta.lock_mass = self.lock_mass;
+        meta.scan_type = self.scan_type.map(|it| it.parse()).transpose().or_raise()?;
+        meta.source_energy = self.source_energy;
+        meta.scan = self.stated_scan;
         let mut spectrum = Spectrum::new(meta, copy(&self.mz), copy(&self.intensity));
         spectrum.arrays = arrays(&self.arrays, self.array_terms)?;
         Ok(spectrum)

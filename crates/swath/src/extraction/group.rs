@@ -35,7 +35,7 @@ impl Job {
 
 pub(crate) struct Group {
     series: Series,
-    /// The row behind each point. As in OpenSWATH, a spectrum with no peaks gives none.
+    /// The row behind each point, or the first of its frame. As in OpenSWATH, a spectrum with no peaks gives none.
     rows: Vec<usize>,
     /// Whether times rise strictly, so that a range of times is a range of rows.
     in_run_order: bool,
@@ -54,6 +54,9 @@ impl Group {
             return Err(Error::invalid("has no retention time").at(place));
         }
         rows.sort_by(|&a, &b| times[a].total_cmp(&times[b]));
+        if series.has_frames() {
+            rows.dedup_by_key(|row| times[*row]);
+        }
         Ok(Self {
             in_run_order: times.is_sorted_by(|a, b| a < b) && times.iter().all(|rt| rt.is_finite()),
             rt: rows.iter().map(|&row| times[row]).collect(),
@@ -138,9 +141,20 @@ impl Group {
             by_row.clear();
             by_row.extend_from_slice(trace);
             for (value, row) in trace.iter_mut().zip(&self.rows[job.points()]) {
-                *value = by_row[row - rows.start];
+                *value = by_row[row - rows.start..][..self.frame_length(*row)]
+                    .iter()
+                    .sum();
             }
         }
+    }
+
+    /// How many rows from `first` on are the drift bins of one frame.
+    fn frame_length(&self, first: usize) -> usize {
+        if !self.series.has_frames() {
+            return 1;
+        }
+        let times = &self.series.rt()[first..];
+        times.iter().take_while(|&&time| time == times[0]).count()
     }
 }
 

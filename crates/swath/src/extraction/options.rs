@@ -2,6 +2,8 @@ use std::{fmt, str::FromStr};
 
 use aird_format::{Error, Polarity, Result, Tolerance};
 
+use aird_reader::Request;
+
 use crate::TimeMap;
 
 const MAX_ISOTOPES: u8 = 20;
@@ -79,6 +81,8 @@ pub struct Options {
     pub polarity: Option<Polarity>,
     /// The FAIMS voltage to use, where the run has several.
     pub faims_voltage: Option<f64>,
+    /// The kind of scan to use, where the run has several: its analyser, activation, energy and so on.
+    pub scans: Request,
 }
 
 impl Default for Options {
@@ -95,6 +99,7 @@ impl Default for Options {
             min_upper_edge_distance: 0.0,
             polarity: None,
             faims_voltage: None,
+            scans: Request::default(),
         }
     }
 }

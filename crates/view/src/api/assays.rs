@@ -1,7 +1,7 @@
 //! Searching the library, and an assay's fragment traces.
 
-use aird_format::{Error, Polarity, Result, Tolerance};
-use aird_reader::{Selector, Target};
+use aird_format::{Error, Interval, Polarity, Result, Tolerance};
+use aird_reader::Request;
 use serde::Deserialize;
 use serde_json::json;
 
@@ -9,7 +9,7 @@ use super::{
     MAX_LISTED, MAX_TRACES,
     overlay::{Bundle, overlay},
 };
-use crate::{catalog::Inputs, library::Assay, open_run::label, packet::Packet};
+use crate::{catalog::Inputs, label, library::Assay, open_run::OpenRun, packet::Packet};
 
 #[derive(Deserialize)]
 pub(crate) struct SearchQuery {
@@ -55,43 +55,42 @@ pub(crate) fn fragments(inputs: &Inputs, query: FragmentQuery) -> Result<Vec<u8>
     let library = inputs.library()?;
     let missing = || Error::not_found(format!("the library has no assay {}", query.assay));
     let assay = library.assays.get(query.assay).ok_or_else(missing)?;
-    let targets = targets_of(assay, query.tolerance.parse()?);
+    let tolerance: Tolerance = query.tolerance.parse()?;
+    let named = strongest_fragments(assay);
 
-    let mut plain = Selector::default();
-    plain.precursor_mz = Some(assay.precursor_mz);
     let chosen = inputs.run(query.file)?;
     let on_show = chosen.block(query.block)?.channel();
-    let mut narrow = plain;
-    narrow.mobility = assay.mobility;
-    narrow.faims_voltage = on_show.faims_voltage;
-    narrow.polarity = match assay.charge {
+    let polarity = match assay.charge {
         Some(..0) => Some(Polarity::Negative),
         _ => on_show.polarity,
     };
-    let select = |run: &aird_reader::Run| run.select(&narrow).or_else(|_| run.select(&plain));
+    let mut request = Request::default().with_precursor(assay.precursor_mz);
+    request.mobility = assay.mobility.map(|value| Interval::new(value, value));
+    let request_to =
+        |open: &OpenRun| open.with_ions_of(request.clone(), polarity, on_show.faims_voltage);
 
     let mut caption = name_of(assay);
-    if let Ok(series) = select(&chosen.run) {
-        caption += &format!(", in {}", label(series.channel(), false));
+    if let Ok(series) = chosen.run.trace_scans(&request_to(&chosen)) {
+        caption += &format!(", in {}", label::of_channel(series.channel(), false));
     }
-    if assay.fragments.len() > targets.len() {
+    if assay.fragments.len() > named.len() {
         let all = assay.fragments.len();
         caption += &format!(": the {MAX_TRACES} strongest of {all} fragments");
     }
     overlay(inputs, vec![caption], |_, open| {
-        Ok(vec![Bundle::extract(open, &select(&open.run)?, &targets)?])
+        Bundle::extract(open, &request_to(open), tolerance, &named)
     })
 }
 
-/// The strongest fragments first, so that they get the clearest colours.
-fn targets_of(assay: &Assay, tolerance: Tolerance) -> Vec<(String, Target)> {
+/// Names and m/z values, the strongest first so that they get the clearest colours.
+fn strongest_fragments(assay: &Assay) -> Vec<(String, f64)> {
     let mut fragments = Vec::from_iter(&assay.fragments);
     fragments.sort_by(|a, b| b.intensity.total_cmp(&a.intensity));
     let strongest = fragments.into_iter().take(MAX_TRACES);
     strongest
         .map(|fragment| {
             let name = format!("{} {:.4}", fragment.name, fragment.mz);
-            (name.trim().to_owned(), Target::new(fragment.mz, tolerance))
+            (name.trim().to_owned(), fragment.mz)
         })
         .collect()
 }

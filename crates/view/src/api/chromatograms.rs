@@ -115,6 +115,7 @@ fn counterpart(metas: &[ChromatogramMeta], wanted: &ChromatogramMeta) -> Option<
 fn read(open: &OpenRun, index: usize, name: &str) -> Result<Bundle> {
     let chromatogram = open.run.chromatogram(index)?;
     Ok(Bundle {
+        marked: None,
         times: chromatogram.rt(),
         spectra: None,
         traces: vec![(name.to_owned(), chromatogram.intensity)],

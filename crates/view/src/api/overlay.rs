@@ -1,18 +1,17 @@
 //! The same traces from every file, in one reply.
 
-use aird_format::{Error, ErrorKind, Result};
-use aird_reader::{Series, Target};
+use aird_format::{Error, ErrorKind, Result, Tolerance};
+use aird_reader::{Request, Series, Target};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
+use super::{scans::markers_of, summary::mz_range};
 use crate::{catalog::Inputs, open_run::OpenRun, packet::Packet};
 
 /// The most points that a request's XICs may decode from one file: a few seconds' work.
 const MAX_DECODED_POINTS: f64 = 5e8;
 /// The most values in one reply's traces, which take 128 MiB.
 const MAX_VALUES: usize = 1 << 24;
-/// A whole number of stacks at the default depth.
-const ROWS_PER_TASK: usize = 512;
 
 /// Traces of one file on the same times.
 pub(super) struct Bundle {
@@ -20,49 +19,67 @@ pub(super) struct Bundle {
     /// The spectrum behind each time, unless this is a stored chromatogram.
     pub spectra: Option<Vec<f64>>,
     pub traces: Vec<(String, Vec<f64>)>,
+    /// The request for the fragment scans to mark on the traces.
+    pub marked: Option<Request>,
 }
 
 impl Bundle {
+    /// Traces with a value for each scan of a series, or for each frame.
     pub fn of(open: &OpenRun, series: &Series, traces: Vec<(String, Vec<f64>)>) -> Self {
+        let mut points: Vec<_> = open
+            .times(series)
+            .into_iter()
+            .zip(series.indices())
+            .collect();
+        if series.has_frames() {
+            points.dedup_by_key(|(time, _)| *time);
+        }
         Self {
-            times: open.times(series),
-            spectra: Some(series.indices().iter().map(|&index| index as f64).collect()),
+            times: points.iter().map(|&(time, _)| time).collect(),
+            spectra: Some(points.iter().map(|&(_, &index)| index as f64).collect()),
             traces,
+            marked: None,
         }
     }
 
-    /// An XIC for each named target.
-    pub fn extract(open: &OpenRun, series: &Series, named: &[(String, Target)]) -> Result<Self> {
-        let (names, targets): (Vec<_>, Vec<_>) = named.iter().cloned().unzip();
-        ensure_affordable(open, series, &targets)?;
-        let parts: Vec<_> = (0..series.len())
-            .into_par_iter()
-            .step_by(ROWS_PER_TASK)
-            .map(|start| start..series.len().min(start + ROWS_PER_TASK))
-            .map(|rows| series.slice(rows).xics(&targets))
-            .collect::<Result<_>>()?;
-        let joined = |(target, name): (usize, String)| {
-            let pieces = parts.iter().flat_map(|part| &part[target].intensity);
-            (name, pieces.copied().collect())
-        };
-        let traces = names.into_iter().enumerate().map(joined).collect();
-        Ok(Self::of(open, series, traces))
+    /// A bundle for each named m/z, since the scans that measured one need not have measured another.
+    pub fn extract(
+        open: &OpenRun,
+        scans: &Request,
+        tolerance: Tolerance,
+        named: &[(String, f64)],
+    ) -> Result<Vec<Self>> {
+        let mut planned = Vec::new();
+        for (name, mz) in named {
+            let request = scans.clone().with_mz(*mz).with_tolerance(tolerance);
+            planned.push((
+                name,
+                open.run.trace_scans(&request)?,
+                Target::new(*mz, tolerance),
+            ));
+        }
+        let costs = planned
+            .iter()
+            .map(|(_, series, target)| points_to_decode(open, series, target));
+        let values: usize = planned.iter().map(|(_, series, _)| series.len()).sum();
+        if costs.sum::<f64>() > MAX_DECODED_POINTS || values > MAX_VALUES {
+            return Err(too_much());
+        }
+        let bundles = planned.into_par_iter().map(|(name, series, target)| {
+            let trace = (name.clone(), series.xic(&target)?.intensity);
+            Ok(Self::of(open, &series, vec![trace]))
+        });
+        bundles.collect()
     }
 }
 
-fn ensure_affordable(open: &OpenRun, series: &Series, targets: &[Target]) -> Result<()> {
-    let blocks = open.run.index().blocks.iter();
-    let (low, high) = blocks
-        .filter(|block| block.channel.ms_level == series.channel().ms_level)
-        .filter_map(|block| block.mz_range)
-        .fold((f64::MAX, f64::MIN), |a, b| (a.0.min(b.0), a.1.max(b.1)));
-    let covered = |target: &Target| (target.mz.1.min(high) - target.mz.0.max(low)).max(0.0);
-    let share = targets.iter().map(covered).sum::<f64>() / (high - low);
+fn points_to_decode(open: &OpenRun, series: &Series, target: &Target) -> f64 {
+    let Some(all) = mz_range(open.run.index(), series.channel()) else {
+        return 0.0;
+    };
+    let covered = target.mz.1.min(all.high) - target.mz.0.max(all.low);
     let points: f64 = series.point_counts().iter().copied().map(f64::from).sum();
-    if points * share.min(1.0) > MAX_DECODED_POINTS || series.len() * targets.len() > MAX_VALUES {
-        return Err(too_much());
-    }
-    Ok(())
+    points * (covered / all.width()).clamp(0.0, 1.0)
 }
 
 fn too_much() -> Error {
@@ -92,10 +109,14 @@ pub(super) fn overlay(
             }
             let x = packet.doubles(&bundle.times);
             let spectra = bundle.spectra.map(|spectra| packet.doubles(&spectra));
+            let markers = match &bundle.marked {
+                Some(request) => markers_of(&open, request, &mut packet)?,
+                None => Value::Null,
+            };
             for (name, intensity) in bundle.traces {
                 let y = packet.doubles(&intensity);
                 traces.push(
-                    json!({ "name": name, "file": file, "x": x, "y": y, "spectra": spectra }),
+                    json!({ "name": name, "file": file, "x": x, "y": y, "spectra": spectra, "markers": markers }),
                 );
             }
         }

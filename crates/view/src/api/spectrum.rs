@@ -1,6 +1,6 @@
 //! One spectrum, its neighbours, and ways to find it.
 
-use aird_format::{Error, Result, SpectrumMeta};
+use aird_format::{Error, Result, SpectrumMeta, parse_time};
 use serde::Deserialize;
 use serde_json::json;
 
@@ -38,7 +38,7 @@ pub(crate) fn spectrum(inputs: &Inputs, query: SpectrumQuery) -> Result<Vec<u8>>
     let open = inputs.run(query.file)?;
     let spectrum = open.run.spectrum(query.index)?;
     let meta = &spectrum.meta;
-    let place = open.place_of(meta)?;
+    let place = open.place_of(meta);
     let (mut before, mut after) = (None, None);
     if let Some((block, row)) = place {
         let indices = open.block(block)?.indices();
@@ -60,23 +60,32 @@ pub(crate) fn spectrum(inputs: &Inputs, query: SpectrumQuery) -> Result<Vec<u8>>
     Ok(packet.finish(&body))
 }
 
-/// The last MS1 spectrum acquired before a fragment spectrum, at its polarity and FAIMS voltage.
+/// A fragment spectrum's parent, or else the last MS1 spectrum before it at its polarity and voltage.
 ///
 /// Time comes before position, since some vendors write one function after another.
 fn survey_of(open: &OpenRun, meta: &SpectrumMeta) -> Result<Option<usize>> {
     if meta.ms_level < 2 {
         return Ok(None);
     }
+    if let Some(parent) = meta
+        .parent_id
+        .as_ref()
+        .and_then(|id| open.run.index_of_id(id).ok())
+        && open.run.meta(parent)?.ms_level == 1
+    {
+        return Ok(Some(parent));
+    }
     let own = (meta.rt.unwrap_or(0.0), meta.index);
     let mut latest = None;
-    for (block, channel) in open.channels() {
+    for offer in open.offers.iter().filter(|offer| !offer.is_lock_mass) {
+        let series = &offer.series;
+        let channel = series.channel();
         if channel.ms_level != 1
             || !agree(channel.polarity, meta.polarity)
             || !agree(channel.faims_voltage, meta.faims_voltage)
         {
             continue;
         }
-        let series = open.block(block)?;
         for (&rt, &index) in series.rt().iter().zip(series.indices()) {
             let timed = meta.rt.is_some() && !rt.is_nan();
             let candidate = (if timed { rt } else { own.0 }, index);
@@ -102,16 +111,15 @@ pub(crate) fn locate(inputs: &Inputs, query: LocateQuery) -> Result<Vec<u8>> {
             let scan = value.parse().map_err(|_| not("a scan number"))?;
             open.run.index_of_scan(scan)?
         }
+        Key::Time if open.is_timed() => {
+            let request = &open.offer(query.block)?.request;
+            open.run.index_nearest(request, parse_time(value)?)?
+        }
+        // Indices take the place of times.
         Key::Time => {
-            let time = value.parse().ok().filter(|time: &f64| time.is_finite());
-            let time = time.ok_or_else(|| not("a time in seconds"))?;
-            let series = open.block(query.block)?;
-            let distances = open.times(series).into_iter().map(|t| (t - time).abs());
-            let nearest = (distances.zip(series.indices()))
-                .filter(|(distance, _)| !distance.is_nan())
-                .min_by(|a, b| a.0.total_cmp(&b.0));
-            let untimed = || Error::not_found("these spectra have no times");
-            *nearest.ok_or_else(untimed)?.1
+            let index: usize = value.parse().map_err(|_| not("an index"))?;
+            let indices = open.block(query.block)?.indices().iter().copied();
+            indices.min_by_key(|own| own.abs_diff(index)).unwrap_or(0)
         }
     };
     Ok(Packet::of(&json!({ "index": index })))

@@ -1,12 +1,13 @@
 //! What the inputs are, and how far they have loaded.
 
-use aird_format::Result;
+use aird_format::{Channel, Index, Interval, Result};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::{
     catalog::{Input, Inputs, State},
-    open_run::{OpenRun, label},
+    label,
+    open_run::OpenRun,
     packet::Packet,
 };
 
@@ -29,16 +30,34 @@ fn status<T: Send + Sync + 'static>(input: &Input<T>, facts: fn(&T) -> Value) ->
     }
 }
 
+/// The m/z range of a channel's own stored block, or else that of its whole level.
+pub(super) fn mz_range(index: &Index, channel: &Channel) -> Option<Interval> {
+    let at_level = index
+        .blocks
+        .iter()
+        .filter(|it| it.channel.ms_level == channel.ms_level);
+    let has_own = at_level
+        .clone()
+        .any(|block| block.channel.key() == channel.key());
+    let blocks = at_level.filter(|block| !has_own || block.channel.key() == channel.key());
+    let ranges = blocks
+        .filter_map(|block| block.mz_range)
+        .map(Interval::from);
+    ranges.reduce(Interval::hull)
+}
+
 fn facts(open: &OpenRun) -> Value {
     let index = open.run.index();
-    let blocks = index.blocks.iter().map(|block| {
+    let blocks = open.offers.iter().map(|offer| {
+        let channel = offer.series.channel();
+        let window = channel.window.filter(|_| !offer.is_mixed);
         json!({
-            "label": label(&block.channel, block.mixed),
-        "mixed": block.mixed,
-            "level": block.channel.ms_level,
-            "window": block.channel.window.map(|window| window.centre()),
-            "spectra": block.spectra,
-            "mzRange": block.mz_range,
+            "label": label::of_offer(offer),
+            "mixed": offer.is_mixed,
+            "level": channel.ms_level,
+            "window": window.map(|window| window.centre()),
+            "spectra": offer.series.len(),
+            "mzRange": mz_range(index, channel),
         })
     });
     json!({
