@@ -6,7 +6,7 @@ import re
 import struct
 import zlib
 from collections.abc import Callable, Iterator, Sequence
-from itertools import accumulate, islice
+from itertools import accumulate, islice, takewhile
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ Floats = NDArray[np.float64]
 Table = list[tuple[int, int, int, int]]  # prefix, width, base and shift of each state
 Next = Callable[[int], int]
 POWERS = np.array([float(10**e) for e in range(23)])
-FEATURES = {"relative-mz-error"}  # 1
+FEATURES = {"relative-mz-error", "tims-integers"}  # 1
 SUCCESSOR = (2, 2, 3, 3)
 NUMBER = re.compile(rb"[0-9]+(?:\.[0-9]+(?:[eE][+-]?[0-9]{1,3}(?![0-9]))?)?")
 
@@ -332,6 +332,80 @@ class Recipe:  # 7.2
         return np.array(tags), values
 
 
+class TimsRecipe:  # 11
+    order, streams = 3, range(3)
+
+    def __init__(self, f: Fields) -> None:  # 11.1
+        f.fixed()
+        self.arrays = [["mean inverse reduced ion mobility array", "MS:1003006", "MS:1002814"]]
+        self.models = []
+        for _ in range(f.varint()):
+            constants = struct.unpack("<12d", f.raw(96))
+            check((corrected := f.fixed()) <= 1, f"unknown m/z correction {corrected}")
+            self.models.append((constants, struct.unpack("<9d", f.raw(72)) if corrected else ()))
+        self.tables = [f.bins() for _ in range(61)]
+
+    def tile(self, f: Fields, terms: Floats) -> tuple[NDArray[Any], Floats]:  # 11.2
+        read = ans(self.tables, f.data)
+        base, pace, last = read(0), read(0), 2
+        lengths = [read(1) for _ in range(terms.shape[1])]
+        steps: list[list[int]] = [[] for _ in lengths]
+        for layer, length in zip(steps, lengths, strict=True):
+            for _ in range(length):
+                layer.append(read(2 + 3 * min(pace >> 3, (pace >> 4) + 2, 11) + last))
+                w = min(layer[-1].bit_length(), 12)
+                pace, last = (7 * pace + 16 * w) >> 3, (w > 0) + (w > 2)
+        closeness = [0]  # for the point before the first
+        scans = [self.scans(read, layer, closeness) for layer in steps]
+        counts = iter([read(52 + sum(closeness[i : i + 4])) for i in range(sum(lengths))])
+        layers = []
+        for tag, length in enumerate(lengths):
+            points = [base + np.cumsum(steps[tag]), scans[tag], [*islice(counts, length)]]
+            layers.append(self.values(np.array(points, np.float64), terms[:3, tag]))
+        return np.repeat(range(len(lengths)), lengths), np.hstack(layers)
+
+    def scans(self, read: Next, steps: list[int], closeness: list[int]) -> list[int]:  # 11.2
+        scans: list[int] = []
+        start = mean = 0
+        for i, step in enumerate(steps):
+            z = len([*takewhile(lambda later: later == 0, steps[i + 1 : i + 17])]).bit_length()
+            if i == 0:
+                k, prediction = 13, 0
+            elif step == 0:
+                k, prediction = min(z, 4), scans[-1]
+            elif step <= 4:
+                k, prediction = 5 + 3 * (step > 1) + min(z, 2), start
+            else:
+                k, prediction = 11 + (step >= 32), mean >> 4
+            residual = read(38 + k)
+            scans.append(scan := prediction + residual)
+            closeness.append(0 if k >= 11 else (abs(residual) <= 8) + (abs(residual) <= 2))
+            start = scan if k >= 5 else start
+            mean = scan << 4 if i == 0 else mean + scan - (mean >> 4)
+        return scans
+
+    def values(self, points: Floats, terms: Floats) -> Floats:  # 11.3
+        (flight, scan, count), (model, drift, gain) = points, terms
+        constants, correction = self.models[int(model)]
+        timebase, delay, origin, stiffness, curvature, shift = constants[:6]
+        first_scan, transit, first_volts, volts_per_scan, intercept, slope = constants[6:]
+        t, b = delay + timebase * flight - origin, 1e6 / np.sqrt(stiffness * drift)
+        s = 2 * t / (b + np.sqrt(b * b + 4 * (curvature / drift) * t))
+        m = s * s - shift
+        if correction:
+            x, e = np.minimum(np.maximum(m, correction[0]), correction[1]), np.zeros(len(m))
+            for p in reversed(correction[2:]):
+                e = e * x + p
+            d = (m - x) * (m - x)
+            m = np.where(d < 64, m - e / exp(d), m)
+        volts = first_volts + volts_per_scan * (scan - first_scan - transit)
+        return np.array([m, np.floor(count * gain + 0.5), 1 / (intercept + slope / abs(volts))])
+
+
+def read_recipe(f: Fields) -> Recipe | TimsRecipe:
+    return TimsRecipe(f) if f.data[0] == 128 else Recipe(f)
+
+
 class Reader:  # has `index`, `markup`, and the rows `spectra` and `chromatograms` for `points`
     def __init__(self, data: bytes) -> None:  # 5
         self.data = data
@@ -346,7 +420,7 @@ class Reader:  # has `index`, `markup`, and the rows `spectra` and `chromatogram
         parts = {s["name"]: (s["offset"], s["length"]) for s in self.index["sections"]}
         self.markup = self.part(*parts["markup"]).compressed() if "markup" in parts else b""
         f = self.part(*parts["catalog"])
-        recipes = [Recipe(self.part(*place)) for place in f.parts(f.varint())]
+        recipes = [read_recipe(self.part(*place)) for place in f.parts(f.varint())]
         self.blocks = f.integers(stacks := f.varint())
         self.recipes, self.directories = [recipes[i] for i in f.integers(stacks)], f.parts(stacks)
         self.spectra, self.chromatograms = self.pages(f), self.pages(f)

@@ -81,6 +81,7 @@ fn run(
         spare_input(input, &origin, &index)?;
     }
     let mut steps = steps::asked_for(options);
+    steps.extend(steps::bruker::for_output(&origin, format, options));
     let sink = sinks::create(&origin, &output, format, options)?;
     let mut report = pipe::pump(source, &mut steps, sink, progress)?;
     report.output = output;

@@ -19,6 +19,7 @@ pub mod convert;
 #[doc(hidden)]
 pub mod threads;
 
+pub use aird_bruker as bruker;
 pub use aird_exchange::{compact, numpress};
 #[cfg(feature = "mzdata")]
 pub use aird_mzdata as mzdata;

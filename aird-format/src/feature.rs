@@ -10,10 +10,15 @@ use crate::{Error, Precision, Result};
 pub enum Feature {
     /// The m/z bound grows with m/z, so queries must widen their ranges by more.
     RelativeMzError,
+    /// Tiles hold a timsTOF's integers, which a calibration turns into floats.
+    TimsIntegers,
 }
 
 /// Every feature with its name, as SPEC.md lists them.
-const NAMES: &[(Feature, &str)] = &[(Feature::RelativeMzError, "relative-mz-error")];
+const NAMES: &[(Feature, &str)] = &[
+    (Feature::RelativeMzError, "relative-mz-error"),
+    (Feature::TimsIntegers, "tims-integers"),
+];
 
 impl Feature {
     /// Every feature that this release reads.

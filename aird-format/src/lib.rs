@@ -24,6 +24,8 @@ pub mod facts;
 #[doc(hidden)]
 pub mod layout;
 #[doc(hidden)]
+pub mod measured;
+#[doc(hidden)]
 pub mod simd;
 #[doc(hidden)]
 pub mod tile;

@@ -16,6 +16,9 @@ pub struct Spectrum {
     pub intensity: Vec<f64>,
     /// Further arrays, each with one value per point.
     pub arrays: Vec<Array>,
+    /// The instrument's integers behind the points, which the writer stores if they still agree.
+    #[doc(hidden)]
+    pub measured: Option<Box<crate::measured::Measured>>,
 }
 
 impl Spectrum {
@@ -26,6 +29,7 @@ impl Spectrum {
             mz,
             intensity,
             arrays: Vec::new(),
+            measured: None,
         }
     }
 
@@ -61,6 +65,7 @@ impl Spectrum {
     /// Keeps the points at `indices`, in that order.
     #[doc(hidden)]
     pub fn gather(&mut self, indices: &[usize]) {
+        self.gather_measured(indices);
         let others = self.arrays.iter_mut().map(|array| &mut array.values);
         for values in [&mut self.mz, &mut self.intensity]
             .into_iter()

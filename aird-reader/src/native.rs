@@ -4,6 +4,7 @@ mod band;
 mod cursor;
 mod list;
 mod markup_facts;
+mod measured;
 mod sizes;
 mod store;
 mod traversal;

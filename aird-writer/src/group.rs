@@ -72,6 +72,9 @@ fn sort(stacks: &mut [Stack], keep_order: bool) -> SourceOrder {
 }
 
 pub fn encode(mut stacks: Vec<Stack>, options: &Options) -> EncodedGroup {
+    if stacks[0].kind.measured {
+        return crate::measured::encode(stacks);
+    }
     let kind = stacks[0].kind.clone();
     let precision = if kind.ms_level == 0 {
         Precision::LOSSLESS

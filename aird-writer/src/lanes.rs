@@ -51,6 +51,7 @@ impl Lanes {
             Kind {
                 ms_level: spectrum.meta.ms_level,
                 profile,
+                measured: spectrum.measured.is_some(),
                 arrays: arrays.collect(),
             },
         );

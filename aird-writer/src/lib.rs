@@ -21,6 +21,7 @@ mod file;
 mod group;
 mod index_copy;
 mod lanes;
+mod measured;
 mod options;
 mod output;
 mod page;

@@ -10,6 +10,8 @@ pub struct Kind {
     /// 0 for chromatograms too: neither is ever rounded or reordered.
     pub ms_level: u8,
     pub profile: bool,
+    /// Whether the spectra have a timsTOF's integers in place of all values but m/z.
+    pub measured: bool,
     /// Each further array's name, accession and unit.
     pub arrays: Vec<(String, Option<String>, Option<String>)>,
 }

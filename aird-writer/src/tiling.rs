@@ -52,7 +52,7 @@ pub fn cut(stack: &Stack, order: Order) -> Directory {
 }
 
 /// Edges that give the slices about equal numbers of points.
-fn edges(layers: &[Spectrum], points: usize, slices: usize) -> Vec<f32> {
+pub fn edges(layers: &[Spectrum], points: usize, slices: usize) -> Vec<f32> {
     let stride = (points / (slices * EDGE_SAMPLES_PER_SLICE)) | 1;
     let mut sample = Vec::new();
     for (tag, layer) in layers.iter().enumerate() {

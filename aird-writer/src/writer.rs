@@ -142,6 +142,7 @@ impl<W: Write + Send> Writer<W> {
         record::check(&spectrum, &meta.id, &meta.precursors, &markup)
             .and_then(|()| record::check_facts(meta))
             .map_err(|error| error.at(place("spectrum", position, &meta.id)))?;
+        crate::measured::adopt(&mut spectrum, &self.options.precision);
         spectrum.meta.index = position;
         self.index.spectra += 1;
         if self.spectra.add(spectrum, markup) {

@@ -74,6 +74,8 @@ impl Destination {
 
     /// The output's path without its extension, where it is named after the input.
     pub(crate) fn stem(&self, input: &Path) -> Option<PathBuf> {
+        let folder = super::sources::bruker::stem(input);
+        let input = folder.as_deref().unwrap_or(input);
         let name = PathBuf::from(file_name(input)?);
         let input = if as_url(input).is_some() {
             &name

@@ -40,6 +40,9 @@ pub(crate) fn index_beside(output: &Path, options: &Options) -> Option<PathBuf> 
 
 /// Refuses to write `file` if it is any part of the input.
 pub(super) fn spare_input(input: &Path, origin: &Origin, file: &Path) -> Result<()> {
+    for own in aird_bruker::run_files(input) {
+        Output::ensure_distinct(own, file)?;
+    }
     if origin.is_aird {
         Output::ensure_outside_run(input, file)
     } else {

@@ -111,8 +111,8 @@ impl Options {
                 "--no-json is for Aird output without --compat, whose JSON file is its index",
             ),
             (
-                self.salvage && !origin.is_aird,
-                "--salvage is for Aird files",
+                self.salvage && !origin.is_aird && !origin.is_tdf,
+                "--salvage is for Aird files and Bruker folders",
             ),
             (
                 !self.windows.iter().all(is_window),

@@ -18,6 +18,8 @@ pub(super) type Emit<'a> = &'a mut (dyn FnMut(Record) -> Result<()> + Send);
 pub(super) struct Origin {
     /// Whether it is an Aird file already, ours or upstream's.
     pub is_aird: bool,
+    /// Whether its spectra are those of a Bruker TDF folder.
+    pub is_tdf: bool,
     /// The format of its markup.
     pub format: Option<Format>,
     /// What its values have lost already.

@@ -1,5 +1,6 @@
 //! Where records come from. A new input format is a module here, and a line in [`open`].
 
+pub(super) mod bruker;
 mod run;
 pub(super) mod salvage;
 mod stream;
@@ -11,7 +12,9 @@ use aird_exchange::{Format, Reader};
 use aird_format::Result;
 use aird_reader::Run;
 
-use self::{run::RunSource, salvage::Salvage, stream::Stream, text::TextSource};
+use self::{
+    bruker::BrukerSource, run::RunSource, salvage::Salvage, stream::Stream, text::TextSource,
+};
 use super::{
     options::Options,
     paths::{file_name, has_extension, without_gz},
@@ -20,6 +23,11 @@ use super::{
 
 /// Recognises an input by its content or, where that cannot tell, by its name.
 pub(super) fn open(input: &Path, options: &Options) -> Result<Box<dyn Source>> {
+    if input.is_dir() && aird_bruker::is_vendor_run(input)
+        || aird_bruker::run_folder(input).is_some()
+    {
+        return Ok(Box::new(BrukerSource::open(input, options)?));
+    }
     let mut stream = Stream::open(input)?;
     if stream.has_magic && stream.size.is_some() {
         return open_aird(input, options);
@@ -33,7 +41,7 @@ pub(super) fn open(input: &Path, options: &Options) -> Result<Box<dyn Source>> {
     match TextSource::new(stream, file_name(input)) {
         Ok(source) => Ok(Box::new(source)),
         Err(_) if is_named_as_aird(input) => open_aird(input, options),
-        Err(error) => Err(error),
+        Err(error) => aird_bruker::refuse_other_vendors(input).and(Err(error)),
     }
 }
 

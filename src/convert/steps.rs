@@ -1,5 +1,6 @@
 //! What is done to records on their way. A new step is a module here, and a line in [`asked_for`].
 
+pub(super) mod bruker;
 mod windows;
 
 use self::windows::Windows;

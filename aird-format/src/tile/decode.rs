@@ -2,6 +2,7 @@ use super::{
     Curve, Decoding, FIRST_SCALE, MAX_STACK_VALUES, MAX_VALUES_PER_BYTE, Mapping, Recipe, Role,
     Shape, Stream,
     encode::merge_guide,
+    measured::MeasuredTile,
     shape::COUNT_TABLE,
     symbols::{Source, Unpacked},
 };
@@ -22,6 +23,7 @@ pub struct Tile {
     pub values: Vec<Vec<f64>>,
     /// The bits that tags and zeros, m/z, intensity and further arrays took.
     pub bits: [usize; 4],
+    measured: MeasuredTile,
     choices: Vec<u8>,
     keys: Vec<i64>,
     intensity_keys: Vec<i64>,
@@ -50,6 +52,14 @@ impl Tile {
         height: usize,
         curves: &[Curve],
     ) -> Result<()> {
+        if let Some(recipe) = &decoding.measured {
+            self.measured.decode(bytes, recipe, height)?;
+            self.bits = self.measured.bits;
+            let tags = &mut self.shape.tags;
+            return self
+                .measured
+                .calibrate(recipe, curves, tags, &mut self.values);
+        }
         let recipe = &decoding.recipe;
         let values = bytes
             .len()

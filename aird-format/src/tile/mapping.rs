@@ -164,7 +164,7 @@ fn fill(out: &mut [f64], values: impl Iterator<Item = f64>) {
 }
 
 /// The exponential, nearly always to the last bit, in arithmetic that is the same everywhere.
-fn exp(power: f64) -> f64 {
+pub(crate) fn exp(power: f64) -> f64 {
     const LN_2_HIGH: f64 = 0.693_359_375;
     const LN_2_LOW: f64 = -2.121_944_400_546_905_8e-4;
     let power = power.clamp(0.0, 700.0);

@@ -1,6 +1,6 @@
 //! The encoder's choices for a group of stacks, and the tables that code their tiles.
 
-use super::{Column, Grid, MAX_TABLE, Mapping, SHAPE_TABLES, Spacing};
+use super::{Column, Grid, MAX_TABLE, Mapping, SHAPE_TABLES, Spacing, measured::MeasuredRecipe};
 use crate::{
     Array, Codec, MAX_ARRAYS, Result,
     codec::{
@@ -56,6 +56,8 @@ pub struct Decoding {
     pub recipe: Recipe,
     /// Absent where the tiles are packed with PFor.
     pub(super) tables: Option<Vec<DecodeTable>>,
+    /// Present where the tiles hold a timsTOF's integers.
+    pub measured: Option<MeasuredRecipe>,
 }
 
 impl Recipe {
@@ -124,6 +126,9 @@ impl Decoding {
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         let input = &mut Cursor::new(bytes);
         let flags = input.u8()?;
+        if flags == MeasuredRecipe::KIND {
+            return MeasuredRecipe::parse(input);
+        }
         if flags > 0b1111 {
             return Err(unknown("tile coding", flags));
         }
@@ -169,6 +174,7 @@ impl Decoding {
         };
         Ok(Self {
             tables: (flags & 8 != 0).then(tables).transpose()?,
+            measured: None,
             recipe,
         })
     }

@@ -112,13 +112,18 @@ impl Ahead {
 fn decode_band(
     file: &Native,
     stack: usize,
-    band: usize,
+    number: usize,
     order: PointOrder,
 ) -> Result<Vec<(usize, Spectrum)>> {
-    let band = file.band(stack, band)?;
+    let band = file.band(stack, number)?;
     // A band's tiles lie all through its stack, and the other bands will be wanted next.
     file.source
         .prefetch(&mut [band.directory.range()].into_iter())?;
+    if order == PointOrder::Source
+        && let Some(spectra) = file.measured_band(stack, number)?
+    {
+        return Ok(spectra);
+    }
     let layers = band.layers()?.into_iter();
     let points = layers.map(|layer| layer.into_points(order == PointOrder::Source));
     Ok(band.positions().iter().copied().zip(points).collect())

@@ -63,6 +63,10 @@ pub fn files() -> Vec<(&'static str, Vec<u8>)> {
             ),
         ),
         ("lossy", write(spectra(Kind::Noise, 6, 200, 1), lossy)),
+        (
+            "tims",
+            write(crate::measured::synthetic_frames(4, 700), lossless),
+        ),
         ("ppm", write(spectra(Kind::Traces, 6, 100, 1), ppm)),
         (
             "grid-linear",

@@ -5,6 +5,7 @@ mod example;
 mod features;
 mod frozen;
 mod lookups;
+mod measured;
 mod round_trip;
 mod samples;
 mod xics;

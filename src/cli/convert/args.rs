@@ -12,7 +12,7 @@ use crate::{
     convert::{Arrays, Format, Layout, Options, OutputFormat},
 };
 
-/// Convert between Aird, mzML, mzXML and MGF
+/// Convert between Aird, mzML, mzXML and MGF, and from Bruker timsTOF folders
 ///
 /// Inputs are recognised by their content. By default m/z is rounded to six decimals on the way to
 /// Aird, and no value changes in any other direction.
@@ -51,7 +51,7 @@ pub struct Args {
     /// A table of isolation windows (lower and upper m/z) to use in place of the source's
     #[arg(long, value_name = "FILE")]
     pub windows: Option<PathBuf>,
-    /// Keep what is whole in a damaged Aird file, and list what is missing
+    /// Keep what is whole in a damaged Aird file or Bruker run, and list what is missing
     #[arg(long)]
     salvage: bool,
     /// The number of threads [default: one per core]

@@ -46,7 +46,8 @@ impl CompareSink {
             // Other formats have other ids, and hold less.
             same_facts: source
                 .format
-                .is_some_and(|format| stored_format == Some(format.name())),
+                .is_some_and(|format| stored_format == Some(format.name()))
+                || source.is_tdf && stored_format == Some(aird_bruker::FORMAT_NAME),
             result: Comparison {
                 same_markup: true,
                 ..Comparison::default()
@@ -156,6 +157,7 @@ impl Comparer {
                     + precision.intensity_relative_error * value.abs()
             },
         )?;
+        aird_bruker::compare_integers(&stored, &original)?;
         self.arrays(&stored.arrays, &original.arrays)
     }
 

@@ -16,6 +16,7 @@ pub(super) fn origin_of(run: &Run) -> Origin {
     let format = index.description.source_format.as_deref();
     Origin {
         is_aird: true,
+        is_tdf: format == Some(aird_bruker::FORMAT_NAME),
         format: format.and_then(Format::from_name),
         precision: index.precision,
         usual_precision: Precision::LOSSLESS,

@@ -44,6 +44,7 @@ impl Source for TextSource {
     fn origin(&self) -> Origin {
         Origin {
             is_aird: false,
+            is_tdf: false,
             format: Some(self.reader.format()),
             precision: Precision::LOSSLESS,
             usual_precision: Precision::default(),

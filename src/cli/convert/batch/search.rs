@@ -13,14 +13,12 @@ use aird_format::Error;
 
 use crate::convert::{Content, Destination, Options, OutputFormat};
 
-/// Either of these makes a folder a timsTOF run.
-const BRUKER_FILES: [&str; 2] = ["analysis.tdf", "analysis.tdf_bin"];
 /// Vendors' runs that no conversion reads. Whoever archives a folder must hear of them.
 const VENDOR_EXTENSIONS: [&str; 5] = ["d", "lcd", "raw", "wiff", "wiff2"];
 
 /// Whether `path` is a folder to look for runs in, and not itself a run.
 pub fn is_folder_of_runs(path: &Path) -> bool {
-    path.is_dir() && !BRUKER_FILES.iter().any(|name| path.join(name).is_file())
+    path.is_dir() && !aird_bruker::is_vendor_run(path)
 }
 
 /// The runs to convert, in the order of their paths.
@@ -86,8 +84,10 @@ impl Search {
                     self.other_vendors.push(path.clone());
                 }
                 folders.push(path);
-            } else if path.is_dir() {
+            } else if path.is_dir() && aird_bruker::run_folder(&path).is_some() {
                 self.bruker.push(path);
+            } else if path.is_dir() {
+                self.other_vendors.push(path);
             } else if path.is_file() || !path.exists() {
                 // A broken link with a run's name must fail, not vanish.
                 self.note_file(path);
