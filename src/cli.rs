@@ -3,9 +3,13 @@
 mod chromatogram;
 mod convert;
 mod destination;
+#[cfg(feature = "mount")]
+mod exec;
 #[cfg(feature = "swath")]
 mod extract;
 mod info;
+#[cfg(feature = "mount")]
+mod mount;
 #[cfg(feature = "swath")]
 mod score;
 mod selection;
@@ -51,6 +55,10 @@ enum Command {
     Verify(verify::Args),
     #[cfg(feature = "view")]
     View(view::Args),
+    #[cfg(feature = "mount")]
+    Mount(mount::Args),
+    #[cfg(feature = "mount")]
+    Exec(exec::Args),
     Synthesize(synthesize::Args),
     /// Print a completion script for a shell
     #[command(
@@ -70,7 +78,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Err(usage) => return usage::print(&usage, &arguments),
     };
     match run(command) {
-        Ok(()) => 0,
+        Ok(status) => status,
         Err(error) if error.kind() == ErrorKind::Io(io::ErrorKind::BrokenPipe) => 0,
         Err(error) => {
             let _ = writeln!(io::stderr(), "error: {error}");
@@ -79,11 +87,13 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     }
 }
 
-fn run(command: Command) -> Result<()> {
+fn run(command: Command) -> Result<u8> {
     match command {
-        // The viewer has its own temporary files to remove.
+        // These have temporary files or mounts of their own to remove.
         #[cfg(feature = "view")]
         Command::View(_) => {}
+        #[cfg(feature = "mount")]
+        Command::Mount(_) | Command::Exec(_) => {}
         _ => signals::discard_outputs_on_interrupt(),
     }
     match command {
@@ -99,13 +109,18 @@ fn run(command: Command) -> Result<()> {
         Command::Verify(args) => verify::run(args),
         #[cfg(feature = "view")]
         Command::View(args) => view::run(args),
+        #[cfg(feature = "mount")]
+        Command::Mount(args) => mount::run(args),
+        #[cfg(feature = "mount")]
+        Command::Exec(args) => return exec::run(args),
         Command::Synthesize(args) => synthesize::run(args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "aird", &mut script);
             Ok(io::stdout().write_all(&script)?)
         }
-    }
+    }?;
+    Ok(0)
 }
 
 fn thread_count() -> RangedI64ValueParser<u16> {

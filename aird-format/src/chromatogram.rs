@@ -27,6 +27,15 @@ impl Chromatogram {
         }
     }
 
+    /// Keeps the points at `indices`, in that order.
+    #[doc(hidden)]
+    pub fn gather(&mut self, indices: &[usize]) {
+        let others = self.arrays.iter_mut().map(|array| &mut array.values);
+        for values in others.chain([&mut self.time, &mut self.intensity]) {
+            *values = indices.iter().map(|&index| values[index]).collect();
+        }
+    }
+
     /// Each point's time in seconds.
     pub fn rt(&self) -> Vec<f64> {
         self.time

@@ -24,6 +24,7 @@ mod request;
 mod run;
 mod series;
 mod store;
+mod unmapped;
 mod upstream;
 
 pub use aird_format::{
@@ -41,5 +42,7 @@ pub use request::{
     value::parse_mz,
 };
 pub use request::{plan::Plan, selector::Selector, value::Request};
+#[doc(hidden)]
+pub use run::BandId;
 pub use run::Run;
 pub use series::{Points, Series, Trace, target::Target};

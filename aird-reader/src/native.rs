@@ -2,7 +2,7 @@
 
 mod band;
 mod cursor;
-mod list;
+pub mod list;
 mod markup_facts;
 mod measured;
 mod sizes;
@@ -127,7 +127,7 @@ impl Native {
     }
 
     /// Gives a chromatogram's points, which are stored as a spectrum's are, their metadata.
-    fn chromatogram_of(&self, position: usize, points: Spectrum) -> Result<Chromatogram> {
+    pub fn chromatogram_of(&self, position: usize, points: Spectrum) -> Result<Chromatogram> {
         let meta = self
             .chromatograms
             .row(position)?

@@ -11,25 +11,22 @@ use aird_format::{ByteSource, Error, ErrorKind, Result, layout::MAGIC};
 use crate::{map::map, native::Native, store::Store, upstream::Upstream};
 
 type Source = Arc<dyn ByteSource>;
+type LocalOpener = fn(&Path) -> Result<Source>;
 
 /// Upstream's index is `.json`, or from AirdPro 6 on perhaps only `.index`.
 const INDEX_EXTENSIONS: [&str; 2] = ["json", "index"];
 
 /// The name for messages, with no credentials in it.
 pub fn display_name(path: &Path) -> String {
-    #[cfg(feature = "remote")]
-    return aird_remote::redact(&path.to_string_lossy());
-    #[cfg(not(feature = "remote"))]
-    return path
-        .to_string_lossy()
-        .split('?')
-        .next()
-        .unwrap_or_default()
-        .to_owned();
+    aird_format::redact(&path.to_string_lossy())
 }
 
 pub fn open(path: &Path) -> Result<Arc<dyn Store>> {
-    let (source, place) = Place::open(path)?;
+    open_with(path, map)
+}
+
+pub fn open_with(path: &Path, open_local: LocalOpener) -> Result<Arc<dyn Store>> {
+    let (source, place) = Place::open(path, open_local)?;
     let head = source.read(0..source.size().min(64))?.into_owned();
     if head.starts_with(&MAGIC) {
         return Native::open(source).map(shared);
@@ -119,13 +116,13 @@ fn not_aird(head: &[u8], upstream_index: Option<PathBuf>) -> Error {
 
 /// Where a file was found, so that its companions can be looked for.
 enum Place<'a> {
-    Local(&'a Path),
+    Local(&'a Path, LocalOpener),
     #[cfg(feature = "remote")]
     Remote(Arc<aird_remote::RemoteFile>),
 }
 
 impl<'a> Place<'a> {
-    fn open(path: &'a Path) -> Result<(Source, Self)> {
+    fn open(path: &'a Path, open_local: LocalOpener) -> Result<(Source, Self)> {
         #[cfg(feature = "remote")]
         if let Some(url) = path.to_str().filter(|text| aird_remote::is_url(text)) {
             let file = Arc::new(aird_remote::RemoteFile::open(url)?);
@@ -137,17 +134,18 @@ impl<'a> Place<'a> {
                 "this build cannot open URLs; it needs the `remote` feature",
             ));
         }
-        Ok((map(path)?, Self::Local(path)))
+        Ok((open_local(path)?, Self::Local(path, open_local)))
     }
 
     fn sibling(&self, extension: &str) -> Result<Option<Source>> {
         match self {
-            Self::Local(path) => {
+            Self::Local(path, open_local) => {
                 let mut spellings = [extension.to_owned(), extension.to_uppercase()]
                     .into_iter()
                     .map(|extension| path.with_extension(extension));
-                let open =
-                    |path: PathBuf| map(&path).map_err(|error| error.in_file(path.display()));
+                let open = |path: PathBuf| {
+                    open_local(&path).map_err(|error| error.in_file(path.display()))
+                };
                 spellings.find(|path| path.exists()).map(open).transpose()
             }
             #[cfg(feature = "remote")]

@@ -2,6 +2,7 @@
 
 mod asking;
 mod finding;
+mod parts;
 
 use std::{fmt, path::Path, sync::Arc};
 
@@ -9,6 +10,7 @@ use aird_format::{
     Chromatogram, ChromatogramMeta, Error, ErrorKind, Index, Result, Spectrum, SpectrumMeta,
 };
 
+pub use self::parts::BandId;
 use crate::{
     channels::Channels,
     damage::Damage,

@@ -9,7 +9,7 @@ use aird_format::{
     Block, Chromatogram, ChromatogramMeta, Index, Interval, Result, Spectrum, SpectrumMeta,
 };
 
-use crate::damage::Damage;
+use crate::{damage::Damage, native::Native};
 
 /// Stands for a spectrum that shares a band with a traversal's but is not one of them.
 pub const NO_ROW: u32 = u32::MAX;
@@ -56,6 +56,11 @@ pub trait Store: Send + Sync {
     fn cursor(self: Arc<Self>) -> Box<dyn Cursor>;
     /// Prepares to read parts of the spectra at `positions`, whose places there are their *rows*.
     fn traversal(self: Arc<Self>, positions: &[usize]) -> Result<Box<dyn Traversal>>;
+
+    /// The store itself, if it is one of our own files.
+    fn native(&self) -> Option<&Native> {
+        None
+    }
 
     fn sizes(&self) -> Result<Vec<(String, u64)>>;
     fn verify(&self) -> Result<Vec<Damage>>;

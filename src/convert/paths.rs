@@ -3,22 +3,15 @@
 use std::path::{Path, PathBuf};
 
 pub(super) fn as_url(input: &Path) -> Option<&str> {
-    #[cfg(feature = "remote")]
-    return input.to_str().filter(|text| aird_remote::is_url(text));
-    #[cfg(not(feature = "remote"))]
-    input.to_str().filter(|text| text.contains("://"))
+    input.to_str().filter(|text| aird_format::is_url(text))
 }
 
 /// The input as messages name it. A URL may hold a password or a signature, which stay out.
 pub(crate) fn display_name(input: &Path) -> String {
-    match as_url(input) {
-        #[cfg(feature = "remote")]
-        Some(url) => aird_remote::redact(url),
-        #[cfg(not(feature = "remote"))]
-        Some(_) => "the URL".to_owned(),
-        None if input == Path::new("-") => "standard input".to_owned(),
-        None => input.display().to_string(),
+    if input == Path::new("-") {
+        return "standard input".to_owned();
     }
+    aird_input::display_name(input)
 }
 
 pub(super) fn file_name(input: &Path) -> Option<String> {

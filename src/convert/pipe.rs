@@ -37,19 +37,8 @@ pub(super) struct Header {
 
 impl Header {
     pub fn of_run(run: &Run, markup: Vec<u8>) -> Self {
-        let index = run.index();
-        let mut outline = Outline::new(
-            index.description.clone(),
-            index.spectra,
-            index.chromatograms,
-        );
-        for block in index.blocks.iter().filter(|it| it.channel.ms_level == 0) {
-            outline.other_spectra += block.spectra;
-        }
-        outline.precision = index.precision;
-        outline.markup = markup;
         Self {
-            outline,
+            outline: Outline::of_index(run.index(), markup),
             input_bytes: run.file_size(),
             warnings: run.warnings(),
         }

@@ -1,5 +1,7 @@
 //! Decodes a band's tiles and deals their points back to the spectra.
 
+mod part;
+
 use std::{cell::Cell, ops::Range};
 
 use aird_format::{

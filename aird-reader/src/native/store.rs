@@ -139,6 +139,10 @@ impl Store for Native {
         Ok(Box::new(TileTraversal::new(self, positions)?))
     }
 
+    fn native(&self) -> Option<&Native> {
+        Some(self)
+    }
+
     fn sizes(&self) -> Result<Vec<(String, u64)>> {
         Native::sizes(self)
     }

@@ -48,4 +48,4 @@ pub use mgf::mgf_text;
 pub use outline::Outline;
 pub use reader::{Reader, Summary};
 pub use record::Record;
-pub use writer::{Arrays, WriteOptions, Writer};
+pub use writer::{Arrays, WriteOptions, Writer, seekable};

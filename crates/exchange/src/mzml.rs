@@ -13,4 +13,7 @@ mod terms;
 pub(crate) use details::details;
 pub(crate) use header::Header;
 pub(crate) use read::read;
-pub(crate) use restore::restore;
+pub(crate) use restore::{
+    plain::{Fits, PlainRecord},
+    restore,
+};

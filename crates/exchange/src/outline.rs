@@ -1,4 +1,4 @@
-use aird_format::{Description, Precision};
+use aird_format::{Description, Index, Precision};
 
 /// What must be known of a run before its first record is written.
 #[derive(Clone, Debug)]
@@ -19,6 +19,21 @@ pub struct Outline {
 }
 
 impl Outline {
+    /// That of a stored run, given its index and its markup.
+    pub fn of_index(index: &Index, markup: Vec<u8>) -> Self {
+        let others = index.blocks.iter().filter(|it| it.channel.ms_level == 0);
+        Self {
+            other_spectra: others.map(|block| block.spectra).sum(),
+            precision: index.precision,
+            markup,
+            ..Self::new(
+                index.description.clone(),
+                index.spectra,
+                index.chromatograms,
+            )
+        }
+    }
+
     /// A run of exact values with no markup.
     pub fn new(description: Description, spectra: usize, chromatograms: usize) -> Self {
         Self {

@@ -106,6 +106,15 @@ pub(crate) struct Rendered {
     pub(crate) notes: crate::warnings::Notes,
 }
 
+/// What the index needs to know of a record whose text is not at hand.
+pub(crate) struct Measure {
+    /// In bytes of the output's encoding.
+    pub(crate) length: u64,
+    /// Where its start tag begins, likewise.
+    pub(crate) start: u64,
+    pub(crate) index_attributes: Vec<u8>,
+}
+
 /// How one record is to be written.
 #[derive(Clone, Copy)]
 pub(crate) struct Rendering {

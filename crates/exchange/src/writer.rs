@@ -2,6 +2,7 @@ mod document;
 mod name;
 mod options;
 mod render;
+pub mod seekable;
 mod sink;
 
 use std::{collections::VecDeque, io::Write, mem};

@@ -1,5 +1,7 @@
 //! One record of mzML, from values and markup.
 
+pub(super) mod plain;
+
 use std::borrow::Cow;
 
 use aird_format::Result;
@@ -51,6 +53,15 @@ pub(crate) fn restore(
         rendering.renumber.unwrap_or(0),
         rendering.renumber.is_none(),
     );
+    Ok(Rendered {
+        text: edits.apply(markup),
+        start: layout.start,
+        index_attributes: index_attributes(&layout),
+        notes,
+    })
+}
+
+fn index_attributes(layout: &Layout) -> Vec<u8> {
     let attribute = |name: &str, value: &[u8]| {
         let quote = if value.contains(&b'"') { b"'" } else { b"\"" };
         [b" ", name.as_bytes(), b"=", quote, value, quote].concat()
@@ -62,12 +73,7 @@ pub(crate) fn restore(
             .map(|id| attribute("nativeID", id))
             .unwrap_or_default(),
     );
-    Ok(Rendered {
-        text: edits.apply(markup),
-        start: layout.start,
-        index_attributes,
-        notes,
-    })
+    index_attributes
 }
 
 struct Restorer<'a> {
@@ -191,8 +197,10 @@ impl<'a> Restorer<'a> {
     ) -> Result<()> {
         let is_unstated = self.arrays.is_some() && !terms::states_compression(&array.params);
         if (encoding != source || is_unstated) && !array.terms.is_empty() {
-            self.edits
-                .replace(array.terms.clone(), self.terms(array, encoding));
+            self.edits.replace(
+                array.terms.clone(),
+                restated_terms(self.markup, self.prefix, array, encoding),
+            );
         }
         let packed = encoding.compression.compress(bytes)?;
         let length = base64::encoded_length(packed.len());
@@ -202,36 +210,40 @@ impl<'a> Restorer<'a> {
             .replace(array.content.clone(), base64::encode(&packed, lines));
         Ok(())
     }
+}
 
-    /// The array's parameters with a new encoding. Groups are spelled out, as they may state the old.
-    fn terms(&self, array: &ArrayLayout, encoding: Encoding) -> Vec<u8> {
-        let old = &self.markup[array.terms.clone()];
-        let indent = &old[..old.len() - old.trim_ascii_start().len()];
-        let vocabulary = array.params.iter().find(|param| param.term != 0);
-        let vocabulary =
-            String::from_utf8_lossy(vocabulary.map_or(b"MS", |param| param.vocabulary));
-        let prefix = String::from_utf8_lossy(self.prefix);
-        let stated = terms::stating(encoding).map(|(term, name)| {
+/// The array's parameters with a new encoding. Groups are spelled out, as they may state the old.
+fn restated_terms(
+    markup: &[u8],
+    prefix: &[u8],
+    array: &ArrayLayout,
+    encoding: Encoding,
+) -> Vec<u8> {
+    let old = &markup[array.terms.clone()];
+    let indent = &old[..old.len() - old.trim_ascii_start().len()];
+    let vocabulary = array.params.iter().find(|param| param.term != 0);
+    let vocabulary = String::from_utf8_lossy(vocabulary.map_or(b"MS", |param| param.vocabulary));
+    let prefix = String::from_utf8_lossy(prefix);
+    let stated = terms::stating(encoding).map(|(term, name)| {
             let tag = format!(r#"<{prefix}cvParam cvRef="{vocabulary}" accession="MS:{term}" name="{name}" value=""/>"#);
             Cow::Owned(tag.into_bytes())
         });
-        let mut kept: Vec<_> = array
-            .params
-            .iter()
-            .filter(|param| !terms::describes_encoding(param))
-            .collect();
-        kept.sort_by_key(|param| param.is_user);
-        let kept = kept.iter().map(|param| match param.tag {
-            [.., b'/', b'>'] => Cow::Borrowed(param.tag),
-            open => Cow::Owned([&open[..open.len() - 1], b"/>"].concat()),
-        });
-        let mut text = indent.to_vec();
-        for tag in stated.chain(kept) {
-            text.extend_from_slice(&tag);
-            text.extend_from_slice(indent);
-        }
-        text
+    let mut kept: Vec<_> = array
+        .params
+        .iter()
+        .filter(|param| !terms::describes_encoding(param))
+        .collect();
+    kept.sort_by_key(|param| param.is_user);
+    let kept = kept.iter().map(|param| match param.tag {
+        [.., b'/', b'>'] => Cow::Borrowed(param.tag),
+        open => Cow::Owned([&open[..open.len() - 1], b"/>"].concat()),
+    });
+    let mut text = indent.to_vec();
+    for tag in stated.chain(kept) {
+        text.extend_from_slice(&tag);
+        text.extend_from_slice(indent);
     }
+    text
 }
 
 fn decode(text: &[u8], encoding: Encoding) -> Result<Plain> {

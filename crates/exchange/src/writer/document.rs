@@ -6,7 +6,8 @@ use super::Sink;
 use crate::{
     Format,
     frame::{Frame, Part},
-    record::{RecordKind, Rendered},
+    record::{Measure, RecordKind, Rendered},
+    text::Wide,
     xml::index::Index,
 };
 
@@ -37,6 +38,32 @@ impl<W: Write> Document<W> {
     }
 
     pub(super) fn write(&mut self, kind: RecordKind, record: &Rendered) -> Result<()> {
+        self.take_place(kind)?;
+        let (before, element) = record.text.split_at(record.start);
+        self.sink.write(before)?;
+        if let Some(index) = &mut self.index {
+            index.add(kind, &record.index_attributes, self.sink.offset());
+        }
+        self.sink.write(element)
+    }
+
+    /// Counts and indexes a record without writing it, and returns where it would start.
+    pub(super) fn skip(&mut self, kind: RecordKind, record: &Measure) -> Result<u64> {
+        self.take_place(kind)?;
+        let offset = self.sink.offset();
+        if let Some(index) = &mut self.index {
+            index.add(kind, &record.index_attributes, offset + record.start);
+        }
+        self.sink.skip(record.length);
+        Ok(offset)
+    }
+
+    pub(super) fn wide(&self) -> Option<Wide> {
+        self.sink.wide()
+    }
+
+    /// Writes the frame up to the next record, which must be of this kind.
+    fn take_place(&mut self, kind: RecordKind) -> Result<()> {
         self.write_text()?;
         match self.parts.front_mut() {
             Some(Part::Records(expected, left)) if *expected == kind => *left -= 1,
@@ -46,12 +73,7 @@ impl<W: Write> Document<W> {
                 )));
             }
         }
-        let (before, element) = record.text.split_at(record.start);
-        self.sink.write(before)?;
-        if let Some(index) = &mut self.index {
-            index.add(kind, &record.index_attributes, self.sink.offset());
-        }
-        self.sink.write(element)
+        Ok(())
     }
 
     /// Gives up the place of one spectrum in a composed frame, which has one run of them.

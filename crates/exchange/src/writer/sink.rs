@@ -46,6 +46,16 @@ impl<W: Write> Sink<W> {
         }?)
     }
 
+    /// Counts bytes that are not written, which leaves the digest unknown.
+    pub(super) fn skip(&mut self, bytes: u64) {
+        self.offset += bytes;
+        self.hasher = None;
+    }
+
+    pub(super) fn wide(&self) -> Option<Wide> {
+        self.wide
+    }
+
     pub(super) fn finish(self) -> Result<W> {
         let mut output = match self.output {
             Stream::Plain(output) => output,
@@ -59,9 +69,12 @@ impl<W: Write> Sink<W> {
         self.offset
     }
 
-    /// The digest of everything so far, in hexadecimal.
+    /// The digest of everything so far, in hexadecimal; `0` if it is unknown.
     pub(crate) fn sha1(&self) -> String {
-        let digest = self.hasher.clone().unwrap_or_default().finalize();
+        let Some(hasher) = self.hasher.clone() else {
+            return "0".to_owned();
+        };
+        let digest = hasher.finalize();
         digest.iter().map(|byte| format!("{byte:02x}")).collect()
     }
 }
