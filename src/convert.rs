@@ -23,6 +23,7 @@ mod report;
 mod sinks;
 mod sources;
 mod steps;
+mod subset;
 
 use std::{ops::ControlFlow, path::Path};
 
@@ -44,6 +45,7 @@ use sinks::compare::CompareSink;
 pub use sinks::compare::Comparison;
 #[cfg(feature = "cli")]
 pub(crate) use sources::{Content, salvage::ranges};
+pub use subset::Subset;
 
 /// Converts one run. The output appears whole or not at all.
 ///
@@ -80,7 +82,8 @@ fn run(
     {
         spare_input(input, &origin, &index)?;
     }
-    let mut steps = steps::asked_for(options);
+    let (source, mut steps) =
+        steps::with_subset(source, steps::asked_for(options), options, &output);
     steps.extend(steps::bruker::for_output(&origin, format, options));
     let sink = sinks::create(&origin, &output, format, options)?;
     let mut report = pipe::pump(source, &mut steps, sink, progress)?;

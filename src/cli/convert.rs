@@ -3,6 +3,7 @@
 mod args;
 mod batch;
 mod display;
+mod subset;
 
 use std::{fs, path::Path, time::Instant};
 

@@ -3,7 +3,7 @@ use aird_format::{Error, Precision, Result};
 use aird_upstream::Layout;
 use aird_writer::Codec;
 
-use super::{output_format::OutputFormat, pipe::Origin};
+use super::{output_format::OutputFormat, pipe::Origin, subset::Subset};
 
 /// The choices of a conversion, named as the flags of `aird convert` are.
 ///
@@ -40,6 +40,8 @@ pub struct Options {
     pub no_index: bool,
     /// Isolation windows, as lower and upper m/z, to use in place of the source's.
     pub windows: Vec<(f64, f64)>,
+    /// Keep only this part of the run.
+    pub subset: Subset,
     /// Keep what can be read of a damaged Aird file.
     pub salvage: bool,
     /// The number of threads, up to 1,024; the current rayon pool by default.
@@ -77,6 +79,7 @@ impl Options {
 
     /// Refuses choices that contradict each other or would have no effect.
     pub(super) fn validate(&self, target: OutputFormat, origin: &Origin) -> Result<()> {
+        self.subset.validate()?;
         let (to_aird, compat) = (target == OutputFormat::Aird, self.compat.is_some());
         let bounds = self.mz_error.or(self.intensity_error).is_some();
         let is_window =

@@ -4,7 +4,7 @@ mod aird;
 pub(super) mod compare;
 mod compat;
 mod export;
-mod stage;
+pub(super) mod stage;
 
 use std::path::Path;
 

@@ -1,6 +1,7 @@
 //! Where records come from. A new input format is a module here, and a line in [`open`].
 
 pub(super) mod bruker;
+pub(super) mod part;
 mod run;
 pub(super) mod salvage;
 mod stream;

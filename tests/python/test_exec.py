@@ -106,21 +106,20 @@ def test_comet_finds_the_same_peptides(launcher, source, study, tmp_path):
 
 def test_openms_reports_the_same(launcher, source, study, tmp_path):
     env = {**os.environ, "OPENMS_DISABLE_UPDATE_CHECK": "ON", "OPENMS_HOME_PATH": str(tmp_path)}
-    command = [judges.tool("FileInfo"), "-s", "-c", "-i", "-in"]
+    file_info = judges.tool("FileInfo")
 
     def report(*arguments):
         lines = run(arguments, env=env).stdout.splitlines()
-        return [line for line in lines if "run.mzML" not in line and " took " not in line]
+        return [line for line in lines if "run.mzML" not in line and "took " not in line]
 
-    assert "Found a valid indexed mzML" in "".join(report(*command, source))
-    assert report(*launcher, "--", *command, study / "run.aird") == report(*command, source)
-    command.remove("-i")
-    assert "Number of spectra: 80" in report(*command, source)
-    assert report(*launcher, "--", *command, study / "run.aird") == report(*command, source)
+    for flags, sign in [(["-i"], "Found a valid indexed mzML"), (["-s", "-c"], "spectra: 80")]:
+        wanted = report(file_info, *flags, "-in", source)
+        assert sign in "".join(wanted)
+        assert report(*launcher, "--", file_info, *flags, "-in", study / "run.aird") == wanted
 
 
 def test_msconvert_writes_the_same(launcher, source, study, tmp_path):
-    command = [judges.tool("msconvert"), "--mgf", "-o"]
+    command = [judges.tool("msconvert"), "--mgf", "--outfile", "run.mgf", "-o"]
     run([*command, tmp_path / "wanted", source])
     run([*launcher, "--", *command, tmp_path / "found", study / "run.aird"])
     wanted, found = ((tmp_path / it / "run.mgf").read_text() for it in ["wanted", "found"])

@@ -1,5 +1,6 @@
 """`aird mount`: the files that it shows, and how it behaves as a file system."""
 
+import contextlib
 import errno
 import gzip
 import os
@@ -188,10 +189,12 @@ def test_a_run_that_is_cut_short_while_open_is_an_error(study, mount):
 def test_a_signal_unmounts_even_while_a_file_is_open(mount, number):
     if signal.getsignal(number) == signal.SIG_IGN:
         pytest.skip("the tests were started with this signal ignored")
-    with (mount.path / "run.mzML").open("rb"):
-        mount.process.send_signal(number)
-        assert mount.process.wait(30) == 0
-        assert str(mount.path) not in mount_points()
+    descriptor = os.open(mount.path / "run.mzML", os.O_RDONLY)
+    mount.process.send_signal(number)
+    assert mount.process.wait(30) == 0
+    assert str(mount.path) not in mount_points()
+    with contextlib.suppress(OSError):
+        os.close(descriptor)
 
 
 def test_no_other_user_can_read(aird_binary, study):

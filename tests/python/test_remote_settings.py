@@ -14,7 +14,7 @@ KEYS = {"AWS_ACCESS_KEY_ID": "dummy", "AWS_SECRET_ACCESS_KEY": SECRET}
 
 @contextlib.contextmanager
 def serving(answer):
-    """Yields the server's URL and its requests. `answer` gives a path's status, headers and body."""
+    """Yields the URL and the requests. `answer` gives a path's status, headers and body."""
     requests = []
 
     class Handler(BaseHTTPRequestHandler):

@@ -38,6 +38,7 @@ pub mod numpress;
 mod outline;
 mod reader;
 mod record;
+pub mod subset;
 mod text;
 mod warnings;
 mod writer;

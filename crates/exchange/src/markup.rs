@@ -14,7 +14,7 @@ pub(crate) const FIELD: u8 = 2;
 const VERBATIM: u8 = 3;
 
 /// The array that lets per-point data in the markup follow its points through sorting.
-const POSITIONS: &str = "source position";
+pub(crate) const POSITIONS: &str = "source position";
 
 pub(crate) fn damaged() -> Error {
     Error::corrupt("the stored markup does not match the stored points")

@@ -6,6 +6,7 @@ mod peak;
 mod read;
 mod restore;
 mod split;
+pub(crate) mod subset;
 
 pub use compose::mgf_text;
 pub(crate) use meta::{Header, details};

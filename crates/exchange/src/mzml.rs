@@ -8,6 +8,7 @@ mod meta;
 mod param;
 mod read;
 mod restore;
+pub(crate) mod subset;
 mod terms;
 
 pub(crate) use details::details;

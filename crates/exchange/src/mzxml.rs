@@ -5,6 +5,7 @@ mod meta;
 mod peaks;
 mod read;
 mod restore;
+pub(crate) mod subset;
 
 use aird_format::{Description, Result};
 

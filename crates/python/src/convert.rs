@@ -2,7 +2,7 @@
 
 use std::{ops::ControlFlow, path::PathBuf};
 
-use aird::convert::{Arrays, Destination, Format, Layout, Options, OutputFormat};
+use aird::convert::{Arrays, Destination, Format, Layout, Options, OutputFormat, Subset};
 use pyo3::{prelude::*, types::PyTuple};
 
 use crate::{
@@ -41,9 +41,21 @@ pub fn options(given: &Keywords<'_>) -> PyResult<Options> {
     options.arrays = given.choice("arrays", &ARRAYS)?;
     options.no_index = given.flag("no_index")?;
     options.windows = given.windows()?.unwrap_or_default();
+    options.subset = subset(given)?;
     options.salvage = given.flag("salvage")?;
     options.force = given.flag("force")?;
     Ok(options)
+}
+
+fn subset(given: &Keywords<'_>) -> PyResult<Subset> {
+    let request = given.request()?;
+    let mut subset = Subset::default();
+    subset.rt = request.rt;
+    subset.mz = given.range("mz")?.map(Into::into);
+    subset.ms_level = request.ms_level;
+    subset.precursor_mz = request.precursor_mz;
+    subset.polarity = request.polarity;
+    Ok(subset)
 }
 
 /// Converts a run, and returns the fields of `aird.Conversion`.

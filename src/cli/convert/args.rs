@@ -7,6 +7,7 @@ use clap::{
     value_parser,
 };
 
+use super::subset::SubsetArgs;
 use crate::{
     cli::thread_count,
     convert::{Arrays, Format, Layout, Options, OutputFormat},
@@ -60,6 +61,9 @@ pub struct Args {
     /// Show only warnings and errors
     #[arg(short, long)]
     pub quiet: bool,
+
+    #[command(flatten)]
+    subset: SubsetArgs,
 
     /// Keep every value bit for bit, and the order of points
     #[arg(long, help_heading = "Precision", conflicts_with_all = [
@@ -130,6 +134,7 @@ impl Args {
             arrays: self.arrays,
             no_index: self.no_index,
             windows: windows.transpose()?.unwrap_or_default(),
+            subset: self.subset.subset(),
             salvage: self.salvage,
             threads: self.threads.map(usize::from),
             force: self.force,

@@ -18,7 +18,7 @@ use crate::convert::{pipe::Header, report::Report};
 /// The share of a staged conversion's work that staging takes.
 pub(super) const SHARE_OF_STAGING: f64 = 0.5;
 
-pub(super) struct Stage {
+pub(in crate::convert) struct Stage {
     beside: PathBuf,
     precision: Precision,
     accepted: Option<Run>,
@@ -27,7 +27,7 @@ pub(super) struct Stage {
 }
 
 /// A run to read from, and the hidden file behind it if one had to be made.
-pub(super) struct Staged {
+pub(in crate::convert) struct Staged {
     pub run: Run,
     /// Its warnings leave out those of `run`, which gather as it is read.
     pub report: Report,

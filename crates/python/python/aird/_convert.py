@@ -50,6 +50,9 @@ def convert(
     `intensity_error`, `intensity_decimals`, `drop_zeros`, `layers`, `codec`, `no_json`, `threads`,
     `windows`, `to`, `compat`, `arrays`, `no_index` and `salvage`. With none, m/z is rounded to six
     decimals on the way to Aird, and no value changes in any other direction.
+
+    `rt`, `mz`, `ms_level`, `precursor` and `polarity` keep a part of the run; the first two are
+    pairs of ends.
     """
     keywords = checked(options, ConvertOptions, force=force)
     conversion = Conversion(*_aird.convert(source, output, progress, keywords))

@@ -76,6 +76,11 @@ class ConvertOptions(ImportOptions, total=False):
     arrays: Literal["plain", "zlib", "zstd", "numpress"] | None
     no_index: bool
     salvage: bool
+    rt: Range | None
+    mz: Range | None
+    ms_level: int | None
+    precursor: float | None
+    polarity: Polarity | None
 
 
 class ExtractOptions(KindOptions, total=False):
