@@ -406,6 +406,29 @@ def read_recipe(f: Fields) -> Recipe | TimsRecipe:
     return TimsRecipe(f) if f.data[0] == 128 else Recipe(f)
 
 
+def acquisition_facts(f: Fields, precursors: list[list[list[Any]]]) -> list[dict[str, Any]]:  # 6.2
+    """Reads the rest of a details page, given each row's precursors."""
+    n = len(precursors)
+    if f.at == len(f.data):
+        return [{"facts": [None] * 6, "scan_ranges": [], "texts": ["", "", ""]}] * n
+    numbers, counts = f.optionals(6, n), f.integers(n)
+    ends = iter(f.optionals(2, sum(counts)))
+    ranges = [[list(pair) for pair in islice(ends, count)] for count in counts]
+    ions = [own[0][:2] if own else [0, 0] for own in precursors]
+    hints = [[x or 0.0 for x in ions[i] + [*ranges[i], [0, 0]][0]] for i in range(n)]
+    texts = [f.texts([()] * n), f.texts(hints), f.texts([()] * n)]
+    return [
+        {"facts": numbers[i], "scan_ranges": ranges[i], "texts": [t[i].decode() for t in texts]}
+        for i in range(n)
+    ]
+
+
+def fact_hints(row: dict[str, Any]) -> list[float]:  # 6.3
+    first_range = [*row["scan_ranges"], [0, 0]][0]
+    parent = [0.0, *map(float, NUMBER.findall(row["texts"][2].encode()))][-1]
+    return [row["facts"][0] or 0.0, row["facts"][5] or 0.0, *first_range, parent]
+
+
 class Reader:  # has `index`, `markup`, and the rows `spectra` and `chromatograms` for `points`
     def __init__(self, data: bytes) -> None:  # 5
         self.data = data
@@ -442,14 +465,15 @@ class Reader:  # has `index`, `markup`, and the rows `spectra` and `chromatogram
             ids = f.texts([(p, p + 1) for p in range(first, first + n)])
             columns, counts = f.optionals(12, n), f.integers(n)
             pairs = zip(f.optionals(7, sum(counts)), f.texts([()] * sum(counts)), strict=True)
-            for i, (time,) in enumerate(times):
-                own = [[*numbers, method.decode()] for numbers, method in islice(pairs, counts[i])]
-                row = {"position": first + i, "id": ids[i].decode(), "time": time}
+            precursors = [[[*x, m.decode()] for x, m in islice(pairs, count)] for count in counts]
+            facts = acquisition_facts(f, precursors)
+            for i, ((time,), own) in enumerate(zip(times, precursors, strict=True)):
+                row = {"position": first + i, "id": ids[i].decode(), "time": time, **facts[i]}
                 rows.append(row | {"stack": stacks[i], "columns": columns[i], "precursors": own})
                 last = [*map(float, NUMBER.findall(ids[i])[::-1]), 0, 0, 0][:3]
                 known: list[Any] = [first + i, points[i], time, (time or 0) / 60, *last]
                 known = [x or 0.0 for x in known + columns[i] + (own[0][:7] if own else [0] * 7)]
-                hints.append([*known, known[21] + known[22]])
+                hints.append([*known, known[21] + known[22], *fact_hints(facts[i])])
             texts = self.part(*markup[page]).texts(hints) if markup[page][1] else [b""] * n
             rows[first:] = [row | {"markup": t} for row, t in zip(rows[first:], texts, strict=True)]
         return rows

@@ -72,6 +72,24 @@ def spectrum_meta(row):
         "mobility_range": None if low is None else [low, high],
         "representation": {1: "profile", 0: "centroid", None: None}[profile],
         "precursors": precursors(row),
+        **facts(row),
+    }
+
+
+def facts(row):
+    scan, function, scan_type, lock_mass, source_energy, injection_time = finite(row["facts"])
+    analyser, filter_string, parent_id = (text or None for text in row["texts"])
+    return {
+        "scan": scan,
+        "function": function,
+        "scan_type": {0: "full", 1: "sim", 2: "zoom", None: None}[scan_type],
+        "lock_mass": bool(lock_mass),
+        "source_energy": source_energy,
+        "injection_time": injection_time,
+        "scan_ranges": row["scan_ranges"],
+        "analyser": analyser,
+        "filter_string": filter_string,
+        "parent_id": parent_id,
     }
 
 
@@ -163,7 +181,8 @@ def test_frozen_files_read_bit_for_bit(path):
     ):
         assert reader.index[kind] == len(expected[kind])
         for row, record in zip(getattr(reader, kind), expected[kind], strict=True):
-            assert meta(row) == record["meta"]
+            # Files of an earlier version list only the keys of their day.
+            assert meta(row).items() >= record["meta"].items()
             assert row["markup"] == base64.b64decode(record["markup"])
             assert reader.recipes[row["stack"]].arrays == [
                 [array[key] or "" for key in ("name", "accession", "unit")]

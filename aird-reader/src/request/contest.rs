@@ -7,9 +7,10 @@
 use aird_format::{Interval, Result};
 
 use super::{
-    candidates::{Candidate, Hold},
+    candidates::{Candidate, Hold, Search},
     filters::are_nearly_equal,
     group::Scan,
+    habits::NARROWEST_DIA_WINDOW,
     level::Levels,
     rules::Rules,
 };
@@ -97,10 +98,11 @@ impl Track<'_> {
 /// Each candidate with those of its scans that give way to no better track, in order of time.
 pub fn survivors<'a>(
     tracks: &[Track<'a>],
+    search: &Search,
     levels: &Levels,
 ) -> Result<Vec<(Candidate<'a>, Vec<Scan>)>> {
     let mut survivors = Vec::new();
-    let mut surviving_times: Vec<Vec<f64>> = Vec::new();
+    let mut surviving: Vec<Times> = Vec::new();
     for (rank, track) in tracks.iter().enumerate() {
         let mut times = Vec::new();
         for member in &track.members {
@@ -109,20 +111,31 @@ pub fn survivors<'a>(
         times.sort_by(f64::total_cmp);
         times.dedup();
 
-        let mut is_beaten = vec![false; times.len()];
-        for (better, better_times) in tracks[..rank].iter().zip(&surviving_times) {
-            if track.yields_to(better) {
-                mark_beaten(&times, better_times, levels.survey_times()?, &mut is_beaten);
+        let own = Times {
+            times,
+            most_per_cycle: track.members.len(),
+        };
+        let mut is_beaten = vec![false; own.times.len()];
+        for (better, theirs) in tracks[..rank].iter().zip(&surviving) {
+            if !track.yields_to(better) {
+                continue;
+            }
+            let share_cycles =
+                mark_shared_cycles(&own, theirs, levels.survey_times()?, &mut is_beaten);
+            // DDA returns to a precursor when it likes, which is no taking of turns.
+            if search.level.is_cyclic || track.hold.bounds.width() > NARROWEST_DIA_WINDOW {
+                mark_turns(&own.times, &theirs.times, share_cycles, &mut is_beaten);
             }
         }
-        let kept = times
+        let kept = own
+            .times
             .iter()
             .zip(is_beaten)
             .filter(|(_, is_beaten)| !is_beaten);
         let kept: Vec<f64> = kept.map(|(&time, _)| time).collect();
         for member in &track.members {
             let mut scans = member.group.scans(&levels.file)?.to_vec();
-            if kept.len() < times.len() {
+            if kept.len() < own.times.len() {
                 scans.retain(|scan| {
                     kept.binary_search_by(|time| time.total_cmp(&clock(scan)))
                         .is_ok()
@@ -130,7 +143,7 @@ pub fn survivors<'a>(
             }
             survivors.push((*member, scans));
         }
-        surviving_times.push(kept);
+        surviving.push(Times { times: kept, ..own });
     }
     Ok(survivors)
 }
@@ -145,16 +158,47 @@ pub fn clock(scan: &Scan) -> f64 {
     }
 }
 
-/// Marks the times of a worse track at which a better one was being acquired too.
-fn mark_beaten(worse: &[f64], better: &[f64], surveys: &[f64], is_beaten: &mut [bool]) {
+/// A track's distinct times, ascending.
+struct Times {
+    times: Vec<f64>,
+    /// A window comes once in a cycle for each of its energies.
+    most_per_cycle: usize,
+}
+
+impl Times {
+    /// Whether the track was acquired from one MS1 scan up to the next, and as in just one cycle.
+    fn is_once_between(&self, start: f64, end: f64) -> bool {
+        let before = |limit: f64| self.times.partition_point(|&time| time < limit);
+        (1..=self.most_per_cycle).contains(&(before(end) - before(start)))
+    }
+}
+
+/// Marks the times of a worse track that share a cycle with a better one, and says if any do.
+fn mark_shared_cycles(
+    worse: &Times,
+    better: &Times,
+    surveys: &[f64],
+    is_beaten: &mut [bool],
+) -> bool {
+    if surveys.is_empty() {
+        return false;
+    }
     let mut share_cycles = false;
-    for (&time, is_beaten) in worse.iter().zip(&mut *is_beaten) {
-        if are_in_one_cycle(time, worse, better, surveys) {
+    for (&time, is_beaten) in worse.times.iter().zip(is_beaten) {
+        let next = surveys.partition_point(|&survey| survey <= time);
+        let start = surveys[..next].last().copied().unwrap_or(f64::NEG_INFINITY);
+        let end = surveys.get(next).copied().unwrap_or(f64::INFINITY);
+        if worse.is_once_between(start, end) && better.is_once_between(start, end) {
             *is_beaten = true;
             share_cycles = true;
         }
     }
-    // Staggered windows come in turn but in different cycles, and some runs have no MS1 at all.
+    share_cycles
+}
+
+/// Marks the times of a worse track at which it took turns with a better one. Staggered windows
+/// do so in different cycles, and some runs have no MS1 scans to tell the cycles by.
+fn mark_turns(worse: &[f64], better: &[f64], share_cycles: bool, is_beaten: &mut [bool]) {
     let better_stretches = stretches(better);
     let mut start = 0;
     for own in stretches(worse) {
@@ -169,19 +213,6 @@ fn mark_beaten(worse: &[f64], better: &[f64], surveys: &[f64], is_beaten: &mut [
         }
         start += own.scans;
     }
-}
-
-/// Whether each track has just one scan between the two MS1 scans around `time`.
-fn are_in_one_cycle(time: f64, worse: &[f64], better: &[f64], surveys: &[f64]) -> bool {
-    let next = surveys.partition_point(|&survey| survey <= time);
-    let start = next
-        .checked_sub(1)
-        .map_or(f64::NEG_INFINITY, |at| surveys[at]);
-    let end = surveys.get(next).copied().unwrap_or(f64::INFINITY);
-    let scans_of = |times: &[f64]| {
-        times.partition_point(|&it| it < end) - times.partition_point(|&it| it < start)
-    };
-    !surveys.is_empty() && scans_of(worse) == 1 && scans_of(better) == 1
 }
 
 /// A time in which a track's scans come regularly.

@@ -11,7 +11,7 @@ use super::setup::Setup;
 pub type Counted<'a> = (&'a mut Setup, usize);
 
 /// No window of DDA or PRM is as wide as this, in Th.
-const NARROWEST_DIA_WINDOW: f64 = 5.0;
+pub const NARROWEST_DIA_WINDOW: f64 = 5.0;
 /// The stated bounds of all-ion scans are usually wider than this, and always wider than the next.
 const USUAL_ALL_ION_WIDTH: f64 = 50.0;
 const LEAST_ALL_ION_WIDTH: f64 = 10.0;

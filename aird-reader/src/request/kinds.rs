@@ -6,6 +6,7 @@ use aird_format::{ErrorKind, Interval, Result};
 
 use super::{
     filters::is_same_window,
+    habits::NARROWEST_DIA_WINDOW,
     level::{Level, Levels},
     resolver::Resolver,
     rules::Rules,
@@ -152,8 +153,6 @@ impl fmt::Display for Method {
 }
 
 pub fn method(levels: &Levels) -> Result<Method> {
-    /// PRM isolates no more than this, in Th.
-    const WIDEST_TARGETED: f64 = 5.0;
     let Some(level) = levels.get(2)? else {
         let has_spectra = levels.numbers.iter().any(|&number| number > 0);
         return Ok(if has_spectra {
@@ -169,7 +168,7 @@ pub fn method(levels: &Levels) -> Result<Method> {
     let cover_a_range = windows.len() > 2 && 10 * (touching.count() + 1) >= 9 * windows.len();
     let are_wide = windows
         .iter()
-        .all(|window| window.width() > WIDEST_TARGETED);
+        .all(|window| window.width() > NARROWEST_DIA_WINDOW);
     Ok(match level.is_cyclic {
         _ if windows.is_empty() => Method::AllIon,
         false if !(cover_a_range && are_wide) => Method::Dda,

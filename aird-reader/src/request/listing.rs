@@ -149,6 +149,7 @@ fn matching<'a>(search: &Search<'a>, levels: &Levels) -> Result<Vec<(Candidate<'
     let mut found = survivors(
         &candidates,
         &contest::ranked_tracks(&candidates, search.rules),
+        search,
         levels,
     )?;
     for (candidate, scans) in &mut found {

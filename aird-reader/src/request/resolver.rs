@@ -167,7 +167,7 @@ impl Resolver {
         if let Some(Some(series)) = known {
             return Ok(series);
         }
-        let survivors = survivors(candidates, &tracks, levels)?;
+        let survivors = survivors(candidates, &tracks, search, levels)?;
         if known.is_none() {
             let parts = parts_within(&survivors, None);
             let mut series = None;
@@ -275,10 +275,11 @@ fn narrow_without_precursor(
 pub(super) fn survivors<'a>(
     candidates: &[Candidate<'a>],
     tracks: &[Track<'a>],
+    search: &Search,
     levels: &Levels,
 ) -> Result<Vec<(Candidate<'a>, Vec<Scan>)>> {
     if tracks.len() > 1 {
-        return contest::survivors(tracks, levels);
+        return contest::survivors(tracks, search, levels);
     }
     let mut all = Vec::new();
     for candidate in candidates {

@@ -6,6 +6,7 @@ mod features;
 mod frozen;
 mod lookups;
 mod measured;
+mod requests;
 mod round_trip;
 mod samples;
 mod xics;
