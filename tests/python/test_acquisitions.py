@@ -49,7 +49,11 @@ TRACES = {
     "ragged ranges": ([Scan(ranges=(r,), peak=max(PEAK, r[0])) for r in RAGGED], "", [1, 0, 3]),
     "range segments": (2 * [LOW] + 2 * [Scan(ranges=((100, 2000),))], "", [1, 2, 3, 4]),
     "drifting energy": ([ms2(542, 12, energy=e) for e in (30, 30.2, 29.9)], "542", [1, 2, 3]),
-    "rolling energy": (2 * [ms2(500, energy=25)] + 2 * [ms2(500.5, energy=29)], "500", [1, 2, 3, 4]),
+    "rolling energy": (
+        2 * [ms2(500, energy=25)] + 2 * [ms2(500.5, energy=29)],
+        "500",
+        [1, 2, 3, 4],
+    ),
     "dda": ([Scan(), ms2(579.4), Scan(), ms2(579.05), ms2(700)], "579.05", [2, 4]),
     "dda in time": ([ms2(579.4), ms2(700), ms2(579.05)], "579.05 --rt 590:601", [1]),
     "dda as a whole": ([ms2(579.4), Scan(), ms2(700), ms2(410)], "--ms-level 2", [1, 3, 4]),
@@ -67,7 +71,11 @@ TRACES = {
     "narrow inside wide": (3 * [NARROW, WIDE], "464.9", [1, 3, 5]),
     "wide by its bounds": (3 * [NARROW, WIDE], "--isolation 415:515", [2, 4, 6]),
     "very wide last window": (3 * [ms2(200, 100), ms2(750, 450)], "585", [2, 4, 6]),
-    "multiplexed": ([msx(600, 704), msx(704, 650), msx(650, 600), msx(620, 704)], "704.5", [1, 2, 4]),
+    "multiplexed": (
+        [msx(600, 704), msx(704, 650), msx(650, 600), msx(620, 704)],
+        "704.5",
+        [1, 2, 4],
+    ),
     "all ions": (
         [ms2(271, 207), Scan(), ms2(259, 198), Scan(), ms2(267, 201)],
         "480",
@@ -280,8 +288,9 @@ def test_a_file_of_version_1_knows_its_scans_from_its_markup(aird, store, format
     old, new = FROZEN / f"every-kind.{format}.aird", store(acquisitions.every_kind(), format)
     assert json.loads(aird("info", old, "--json").stdout)["version"] == 1
     for index in range(7):
-        assert json.loads(aird("spectrum", old, "--index", index, "--format", "json").stdout) == (
-            new[index]
+        assert (
+            json.loads(aird("spectrum", old, "--index", index, "--format", "json").stdout)
+            == (new[index])
         )
     assert new[1]["faims_voltage"] == -65 and new[2]["analyser"] == "ITMS"
     assert new[5]["scan_ranges"] == [[900, 2000]] and new[6]["parent_id"] == "scan=1"

@@ -3,9 +3,14 @@
 //! A method repeats its settings, so those recur. Bounds that were copied from each scan's peaks
 //! differ from scan to scan and yet overlap. That tells the two apart.
 
+use std::cmp::Ordering;
+
 use aird_format::{Interval, ScanType};
 
-use super::setup::Setup;
+use super::{
+    energies,
+    setup::{Isolation, Kind, Setup},
+};
 
 /// A setup, and the number of scans that have it.
 pub type Counted<'a> = (&'a mut Setup, usize);
@@ -29,11 +34,7 @@ struct Tally(Vec<(Interval, usize)>);
 impl Tally {
     fn new(ranges: impl Iterator<Item = (Interval, usize)>) -> Self {
         let mut ranges: Vec<_> = ranges.collect();
-        ranges.sort_by(|(a, _), (b, _)| {
-            a.centre()
-                .total_cmp(&b.centre())
-                .then(a.low.total_cmp(&b.low))
-        });
+        ranges.sort_by(|&(a, _), &(b, _)| by_centre(a, b));
         let same = ranges.chunk_by(|(a, _), (b, _)| a == b);
         let merged = same.map(|same| (same[0].0, same.iter().map(|(_, scans)| scans).sum()));
         Self(merged.collect())
@@ -152,11 +153,28 @@ pub fn windows_cycle(setups: &[Counted]) -> bool {
     recur && (are_few || are_wide)
 }
 
+/// Each window with the number of times that it came round. A precursor that is fragmented in
+/// several ways has several scans each time.
 fn windows_of(setups: &[Counted]) -> Tally {
-    Tally::new(setups.iter().flat_map(|(setup, scans)| {
-        let isolations = setup.isolations.iter();
-        isolations.map(|isolation| (isolation.bounds, *scans))
+    let mut uses: Vec<(&Isolation, &Kind, usize)> = Vec::new();
+    for (setup, scans) in setups {
+        uses.extend(setup.isolations.iter().map(|it| (it, &setup.kind, *scans)));
+    }
+    uses.sort_by(|(a, ..), (b, ..)| by_centre(a.bounds, b.bounds));
+    let windows = uses.chunk_by(|(a, ..), (b, ..)| a.bounds == b.bounds);
+    Tally::new(windows.map(|uses| {
+        let (first, first_kind, _) = uses[0];
+        let of_one_kind = uses.iter().filter(|(_, kind, _)| *kind == first_kind);
+        let scans: usize = of_one_kind.clone().map(|(.., scans)| scans).sum();
+        let energies = of_one_kind.filter_map(|(it, _, scans)| Some((it.energy?, *scans)));
+        let ways = energies::clusters(energies.collect()).len().max(1);
+        (first.bounds, scans.div_ceil(ways))
     }))
+}
+
+fn by_centre(a: Interval, b: Interval) -> Ordering {
+    let by_centre = a.centre().total_cmp(&b.centre());
+    by_centre.then(a.low.total_cmp(&b.low))
 }
 
 /// Gives bounds to the windows whose width is not stated.

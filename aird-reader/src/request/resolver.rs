@@ -201,7 +201,8 @@ impl Resolver {
             coverage: Vec::new(),
             has_frames: has_frames(parts),
         };
-        if self.rules.mz_follows {
+        let is_limited = |part: &Part| part.candidate.setup().extent() != Interval::ALL;
+        if self.rules.mz_follows && parts.iter().any(is_limited) {
             let setups = rows.iter().map(|(_, part)| part.candidate.setup());
             chosen.coverage = setups.map(|setup| setup.coverage.clone()).collect();
         }

@@ -1,6 +1,7 @@
 import { messageOf, request, urlOf } from "./api.js";
 import { header } from "./panels/header.js";
 import { HeatMapPanel } from "./panels/heat-map.js";
+import { scanTable } from "./panels/scan-table.js";
 import { SpectrumPanel } from "./panels/spectrum.js";
 import { chromatogramPanel, libraryPanel, overviewPanel, xicPanel } from "./panels/traces.js";
 import { chosenRun, inputs, isLoading, shared } from "./runs.js";
@@ -12,7 +13,7 @@ const showHeader = header();
 const overview = overviewPanel();
 const spectrum = new SpectrumPanel();
 const map = new HeatMapPanel((time) => overview.traces.spectrumAt(time));
-const others = [xicPanel(), libraryPanel(), chromatogramPanel()];
+const others = [xicPanel(), libraryPanel(), chromatogramPanel(), scanTable()];
 /** @type {string | null} */
 let failure = null;
 

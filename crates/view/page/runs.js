@@ -74,7 +74,7 @@ export function chosenBlock({ blocks }, key) {
 /**
  * The axis that the TIC, the map and the XICs share.
  * @param {Run} run
- * @returns {{full: state.Span, title: string, column: string, unit: string}}
+ * @returns {{full: state.Span, title: string, column: string, unit: string, per?: number}}
  */
 export function timeAxis(run) {
   if (!run.rtRange) {
@@ -83,10 +83,20 @@ export function timeAxis(run) {
   const edges = inputs.files.flatMap((file) => file.facts?.rtRange ?? []);
   const [first, last] = widened([Math.min(...edges), Math.max(...edges)]);
   // A run that starts a moment after 0 should still have that tick.
-  return { ...SECONDS, full: [first > 0 && first < last / 100 ? 0 : first, last] };
+  return { ...timeTitles(), full: [first > 0 && first < last / 100 ? 0 : first, last] };
 }
 
-export const SECONDS = { title: "Retention time (s)", column: "rt", unit: " s" };
+const SECONDS = { symbol: "s", seconds: 1, column: "rt" };
+const MINUTES = { symbol: "min", seconds: 60, column: "rt (min)" };
+
+/** The unit that times are shown in. The view and the requests are always in seconds. */
+export const timeUnit = () => (state.text("unit") === "min" ? MINUTES : SECONDS);
+
+/** How a time axis is labelled, and `per` how many seconds. */
+export function timeTitles() {
+  const { symbol, seconds, column } = timeUnit();
+  return { title: `Retention time (${symbol})`, column, unit: ` ${symbol}`, per: seconds };
+}
 
 /**
  * Gives a single value some room.

@@ -11,7 +11,17 @@ from numpy.typing import ArrayLike
 
 from . import _aird, _pyopenms, _targets
 from ._errors import NotFoundError, warn
-from ._options import ChannelOptions, ExtractOptions, Floats, Location, Range, Selection, Time, Times, checked
+from ._options import (
+    ChannelOptions,
+    ExtractOptions,
+    Floats,
+    Location,
+    Range,
+    Selection,
+    Time,
+    Times,
+    checked,
+)
 from ._records import Spectrum
 from ._sequences import Chromatograms, Spectra
 from ._source import Source

@@ -20,6 +20,9 @@ export class Frame {
   width = 0;
   height = 0;
   labels = svg("g", { class: "labels", "text-anchor": "middle", "font-size": 11 });
+  markers = svg("g", { class: "markers" });
+  /** How many of the x axis's values make one of the unit that it is labelled in. */
+  xPer = 1;
   // What moves often has layers of its own, so that the data is not painted again.
   passing = svg("svg", { class: "passing", width: "100%", height: "100%" });
   #cursorLine = html("div", { class: "cursor", hidden: "" });
@@ -44,6 +47,7 @@ export class Frame {
       svg("clipPath", { id: clip }, this.#clip),
       this.#axes,
       this.data,
+      this.markers,
       this.labels,
     );
     host.prepend(this.#cursorLine, this.root, this.passing, this.readout);
@@ -83,7 +87,7 @@ export class Frame {
 
     const exponent = yTitle ? 0 : this.y.exponent();
     const factor = exponent ? `×${powerOfTen(exponent)} ` : "";
-    const xTicks = this.x.ticks(56);
+    const xTicks = this.x.ticks(56, this.xPer);
     const yTicks = this.y.ticks(26, 10 ** exponent);
     const crisp = (/** @type {number} */ pixel) => Math.floor(pixel) + 0.5;
     const lines = [

@@ -18,6 +18,11 @@ import { colours } from "./colours.js";
 const DRAG_PIXELS = 5;
 /** An axis is never zoomed further than this. */
 const NARROWEST = 1e-5;
+/** Turning the wheel this far halves or doubles a span. */
+const WHEEL_PIXELS = 300;
+const PIXELS_PER_LINE = 33;
+/** Turns of the wheel that follow each other so soon are one step of the history. */
+const WHEEL_MILLISECONDS = 500;
 
 /**
  * @param {Frame} frame
@@ -85,11 +90,37 @@ export function listen(frame, { zoomKeys, hover, pick }) {
   // A click acts at once, without waiting for a second one; a double click takes it back.
   root.addEventListener("click", (event) => {
     if (event.detail > 1) return;
-    const changes = dragged ? null : pick(labelled(event) ?? pixelOf(event), event.shiftKey);
+    const at = labelled(event) ?? pixelOf(event);
+    const changes = dragged ? null : (marked(event) ?? pick(at, event.shiftKey));
     picked = changes !== null;
     if (changes) state.go(changes);
   });
   root.addEventListener("dblclick", () => (picked ? state.amend(reset) : state.go(reset)));
+
+  let lastTurn = -Infinity;
+  const zoomAtPointer = (/** @type {WheelEvent} */ event) => {
+    // With Shift, browsers report the turn as sideways.
+    const turn = (event.deltaY || event.deltaX) * (event.deltaMode ? PIXELS_PER_LINE : 1);
+    const zoom = 2 ** Math.max(-1, Math.min(1, turn / WHEEL_PIXELS));
+    const along = event.shiftKey ? axes.slice(0, 1) : axes;
+    // A plot that cannot zoom out any further lets the page scroll.
+    if (zoom >= 1 && along.every((axis) => !state.span(keyOf(axis)))) return;
+    event.preventDefault();
+    const pointer = pixelOf(event);
+    /** @type {state.Changes} */
+    const changes = {};
+    for (const axis of along) {
+      const now = state.span(keyOf(axis)) ?? frame.full[axis];
+      const { start, end } = frame[axis];
+      const share = (pointer[axis] - start) / (end - start);
+      // This shift keeps the value under the pointer where it is.
+      const shift = ((share - 0.5) * (1 - zoom)) / zoom;
+      changes[keyOf(axis)] = moved(now, frame.full[axis], zoom, shift, null);
+    }
+    (event.timeStamp - lastTurn < WHEEL_MILLISECONDS ? state.adjust : state.go)(changes);
+    lastTurn = event.timeStamp;
+  };
+  root.addEventListener("wheel", zoomAtPointer, { passive: false });
 
   root.addEventListener("keydown", (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
@@ -140,6 +171,15 @@ function moved([low, high], full, zoom, shift, centre) {
   const middle = centre !== null && centre >= low && centre <= high ? centre : (low + high) / 2;
   const start = Math.max(full[0], Math.min(full[1] - width, middle + (shift - 0.5) * width));
   return [start, start + width];
+}
+
+/**
+ * The change that opens the spectrum whose marker an event came from.
+ * @param {Event} event
+ */
+function marked({ target }) {
+  const spectrum = target instanceof SVGElement ? target.dataset.spectrum : undefined;
+  return spectrum === undefined ? null : { spectrum, mark: null };
 }
 
 /**

@@ -14,7 +14,7 @@ import { listen } from "./gestures.js";
  * @property {number} rows
  * @property {(Float32Array | null)[]} columns From low m/z to high; null where no spectrum is read.
  * @property {boolean} sampled Whether unread columns should borrow from their neighbours.
- * @property {{title: string, unit: string}} timeAxis
+ * @property {{title: string, unit: string, per?: number}} timeAxis
  * @property {string} mzTitle
  */
 
@@ -50,6 +50,7 @@ export class HeatChart {
     const { frame, canvas } = this;
     const { rows } = picture;
     this.picture = picture;
+    frame.xPer = picture.timeAxis.per ?? 1;
     frame.drawAxes(picture.time, picture.timeAxis.title, picture.mz, picture.mzTitle);
     const { x, y, width, height } = frame.area;
     const box = { left: `${x}px`, top: `${y}px`, width: `${width}px`, height: `${height}px` };
@@ -115,7 +116,7 @@ export class HeatChart {
     const column = picture.columns[cellOf(time, picture.time, picture.columns.length)];
     const value = column?.[cellOf(mz, picture.mz, picture.rows)];
     const parts = [
-      time.toFixed(2) + picture.timeAxis.unit,
+      (time / frame.xPer).toFixed(2) + picture.timeAxis.unit,
       mz.toFixed(4),
       value && intensity(value),
     ];

@@ -1,5 +1,6 @@
 /** @import { Changes, Span } from "../state.js" */
 /** @import { Pixel } from "./gestures.js" */
+/** @import { Markers } from "./markers.js" */
 
 import { svg } from "../dom.js";
 import { intensity } from "../format.js";
@@ -7,16 +8,19 @@ import * as state from "../state.js";
 import { colours } from "./colours.js";
 import { Frame } from "./frame.js";
 import { listen } from "./gestures.js";
+import { drawMarkers } from "./markers.js";
 import { isSummit, nearest, thinned, within } from "./signal.js";
 
 /**
- * @typedef {import("./signal.js").Points & {label: string, colour: string, dash: string}} Line
+ * @typedef {{label: string, colour: string, dash: string, markers?: Markers | null}} Style
+ * @typedef {import("./signal.js").Points & Style} Line
  *
  * @typedef {object} Drawing
  * @property {Line[]} lines
  * @property {Span} full
  * @property {string} title The x axis's.
  * @property {string} unit
+ * @property {number} [per] How many of the values along x make one unit.
  * @property {"trace" | "profile" | "sticks"} style
  * @property {Span | null} [band] A span to shade.
  */
@@ -64,6 +68,7 @@ export class LineChart {
     const view = state.span(this.#zoomKey) ?? drawing.full;
     this.drawing = drawing;
     frame.full.x = drawing.full;
+    frame.xPer = drawing.per ?? 1;
     frame.drawAxes(view, drawing.title, heightOf(lines, view, style !== "sticks"));
 
     const { x, y } = frame;
@@ -85,7 +90,18 @@ export class LineChart {
       return svg("path", { ...name, ...pen, d: steps.join("") });
     });
     frame.data.replaceChildren(...(band ? [this.#shade(band)] : []), ...paths.reverse());
-    this.#label(drawn, style === "trace" ? 1 : 4, style === "trace" ? 5 : 12);
+    if (style === "trace") this.#label(drawn, frame.xPer > 1 ? 2 : 1, 5);
+    else this.#label(drawn, 4, 12);
+    this.#mark(lines.filter((line) => line.markers));
+  }
+
+  /**
+   * Puts each line's MS2 scans on it, at the point nearest in time.
+   * @param {Line[]} lines
+   */
+  #mark(lines) {
+    const sets = lines.flatMap((line) => line.markers ?? []);
+    drawMarkers(this.frame, sets, (set, at) => lines[set].y[nearest(lines[set], sets[set].x[at])]);
   }
 
   /** @param {Span} band */
@@ -109,7 +125,7 @@ export class LineChart {
     /** @type {(Pixel & {half: number, element: SVGElement})[]} */
     const placed = [];
     for (const peak of peaks.sort((a, b) => a.y - b.y).slice(0, 60)) {
-      const text = peak.value.toFixed(decimals);
+      const text = (peak.value / this.frame.xPer).toFixed(decimals);
       const half = (text.length * DIGIT_PIXELS) / 2 + 1;
       const isClear = (/** @type {number} */ at) =>
         placed.every(
@@ -162,7 +178,8 @@ export class LineChart {
     const { line, at } = found;
     const centre = { cx: frame.x.pixel(line.x[at]), cy: frame.y.pixel(line.y[at]) };
     frame.passing.append(svg("circle", { ...centre, r: 3.5, fill: line.colour }));
-    const place = line.x[at].toFixed(drawing.style === "trace" ? 2 : 4) + drawing.unit;
+    const decimals = drawing.style === "trace" ? 2 : 4;
+    const place = (line.x[at] / frame.xPer).toFixed(decimals) + drawing.unit;
     const parts = [line.label, place, intensity(line.y[at])];
     frame.readout.textContent = parts.filter(Boolean).join(" · ");
   }

@@ -4,7 +4,7 @@
 
 import { find, html, setValue, showFacts, watcher } from "../dom.js";
 import { bytes, count, rounded } from "../format.js";
-import { chosenBlock, chosenRun, inputs, isLoading } from "../runs.js";
+import { chosenBlock, chosenRun, inputs, isLoading, timeUnit } from "../runs.js";
 import * as state from "../state.js";
 
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
@@ -12,9 +12,11 @@ const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 export function header() {
   const files = find("#file", HTMLSelectElement);
   const theme = find("#theme", HTMLSelectElement);
+  const unit = find("#time-unit", HTMLSelectElement);
   const changed = watcher();
   prefersDark.addEventListener("change", state.redraw);
   theme.addEventListener("change", () => state.adjust({ theme: theme.value || null }));
+  unit.addEventListener("change", () => state.go({ unit: unit.value || null }));
   files.addEventListener("change", () => state.go(switchTo(Number(files.value))));
 
   return (/** @type {Run | null} */ run, /** @type {string | null} */ failure) => {
@@ -22,7 +24,8 @@ export function header() {
     const look = theme.value || (prefersDark.matches ? "dark" : "light");
     const { dataset } = document.documentElement;
     if (dataset.theme !== look) dataset.theme = look;
-    if (!changed(inputs.files, state.text("file"), failure)) return;
+    setValue(unit, timeUnit().seconds > 1 ? "min" : "");
+    if (!changed(inputs.files, state.text("file"), failure, timeUnit())) return;
     if (!inputs.files.length && !failure) return;
 
     const name = run?.name ?? inputs.files[0]?.name ?? "Aird";
@@ -84,7 +87,9 @@ function notice(input, verb, failure) {
  * @returns {[string, string | null | undefined | false][]}
  */
 function factsOf(run) {
-  const { description, rtRange } = run;
+  const { description } = run;
+  const { symbol, seconds } = timeUnit();
+  const times = run.rtRange?.map((edge) => rounded(edge / seconds, seconds > 1 ? 2 : 1));
   /** @type {number[]} */
   const levels = [];
   for (const { level, spectra } of run.blocks) levels[level] = (levels[level] ?? 0) + spectra;
@@ -97,7 +102,7 @@ function factsOf(run) {
     ["Windows", windows > 0 && count(windows)],
     ["Points", run.spectra > 0 && count(run.points)],
     ["Chromatograms", run.chromatograms > 0 && count(run.chromatograms)],
-    ["Time", rtRange && `${rtRange.map((edge) => rounded(edge, 1)).join("–")} s`],
+    ["Time", times && `${times.join("–")} ${symbol}`],
     ["Instrument", description.instrument],
     ["Sample", description.sample],
     ["Started", description.started],

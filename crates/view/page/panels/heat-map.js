@@ -1,10 +1,12 @@
 /** @import { Picture } from "../chart/heat-chart.js" */
+/** @import { Markers } from "../chart/markers.js" */
 /** @import { Run } from "../runs.js" */
 
 import { Loader, urlOf } from "../api.js";
 import { colours } from "../chart/colours.js";
 import { HeatChart } from "../chart/heat-chart.js";
-import { watcher } from "../dom.js";
+import { MOST_MARKERS, drawMarkers } from "../chart/markers.js";
+import { find, watcher } from "../dom.js";
 import { count } from "../format.js";
 import { shared, timeAxis, widened } from "../runs.js";
 import * as state from "../state.js";
@@ -42,6 +44,11 @@ export class HeatMapPanel {
   #viewChanged = watcher();
   #lookChanged = watcher();
   #chooseBlock = blockChoice("#map-block", "block", { "map-mz": null });
+  /** @type {Loader<Markers | null>} */
+  #markers = new Loader(state.redraw);
+  #markersChanged = watcher();
+  #markersInView = 0;
+  #markerBox = find("#markers", HTMLInputElement);
   #chart;
   /** @type {Panel} */
   #panel = new Panel("map", () => ({
@@ -57,6 +64,9 @@ export class HeatMapPanel {
     /** @type {(pixel: {x: number}) => state.Changes | null} */
     const pick = ({ x }) => spectrumAt(this.#chart.frame.x.value(x));
     this.#chart = new HeatChart(this.#panel.plot, { zoomKeys, pick }, state.redraw);
+    this.#markerBox.addEventListener("change", () => {
+      state.go({ "no-markers": this.#markerBox.checked ? null : 1 });
+    });
   }
 
   /** @param {Run | null} run */
@@ -72,7 +82,7 @@ export class HeatMapPanel {
     const rows = Math.min(Math.ceil(frame.area.height / rowPixels), MAX_CELLS_A_SIDE);
     const edges = { start: time[0], end: time[1], low: mz[0], high: mz[1] };
     const query = { file: run.file, block, ...edges, columns, rows };
-    if (this.#viewChanged(...Object.values(query))) {
+    if (this.#viewChanged(...Object.values(query), axis.unit)) {
       const mzTitle = level ? "m/z (Th)" : "Wavelength (nm)";
       const blank = Array(columns).fill(null);
       this.#picture = { time, mz, rows, columns: blank, sampled: true, timeAxis: axis, mzTitle };
@@ -95,7 +105,24 @@ export class HeatMapPanel {
       this.#hasSignal = this.#chart.draw(this.#picture);
     }
     frame.drawCursor(shared.cursor);
+    this.#mark(run, level);
     this.#report();
+  }
+
+  /**
+   * Shows on a map of MS1 where the MS2 scans were taken.
+   * @param {Run} run
+   * @param {number} level
+   */
+  #mark(run, level) {
+    this.#markers.want(level === 1 ? urlOf("markers", { file: run.file }) : null);
+    const markers = this.#markers.busy ? null : this.#markers.reply;
+    const { frame } = this.#chart;
+    const wanted = (this.#markerBox.checked = state.text("no-markers") === null);
+    find("#marker-choice", HTMLElement).hidden = !markers;
+    if (!this.#markersChanged(markers, wanted, frame.x, colours())) return;
+    const sets = markers && wanted ? [markers] : [];
+    this.#markersInView = drawMarkers(frame, sets, (set, at) => sets[set].mz[at]);
   }
 
   /** @param {Reply} reply */
@@ -130,14 +157,18 @@ export class HeatMapPanel {
       const content = this.#hasSignal
         ? "Each cell shows its most intense point."
         : "No signal here.";
-      panel.note(`Full detail: ${spectra}. ${content}`);
+      const hidden = this.#markersInView > MOST_MARKERS ? " Zoom in to see the MS2 scans." : "";
+      panel.note(`Full detail: ${spectra}. ${content}${hidden}`);
     }
   }
 
   *#table() {
     yield [this.#timeColumn, "mz", "intensity"];
     if (!this.#picture) return;
-    const { time, mz, rows, columns } = this.#picture;
+    const { mz, rows, columns } = this.#picture;
+    const { xPer } = this.#chart.frame;
+    /** @type {state.Span} */
+    const time = [this.#picture.time[0] / xPer, this.#picture.time[1] / xPer];
     /** @type {(span: state.Span, cell: number, cells: number) => number} */
     const middle = ([low, high], cell, cells) =>
       Number((low + ((cell + 0.5) / cells) * (high - low)).toPrecision(12));

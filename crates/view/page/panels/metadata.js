@@ -25,6 +25,8 @@ import { count, intensity, rounded } from "../format.js";
  * @property {number | null} faims_voltage
  * @property {number | null} mobility
  * @property {Span | null} mobility_range
+ * @property {string | null} filter_string
+ * @property {number | null} injection_time
  *
  * @typedef {object} Reply
  * @property {Meta} meta
@@ -75,6 +77,7 @@ export function factsOf({ meta, window, mz }) {
     ["Points", count(mz.length)],
     ["TIC", meta.tic !== null && intensity(meta.tic)],
     ["Base peak", meta.base_peak_mz?.toFixed(4)],
+    ["Injection", meta.injection_time !== null && `${rounded(meta.injection_time, 1)} ms`],
     ["Id", meta.id],
   ];
 }

@@ -7,7 +7,7 @@ import { LineChart } from "../chart/line-chart.js";
 import { ordered, within } from "../chart/signal.js";
 import { find, showFacts, watcher } from "../dom.js";
 import { rounded } from "../format.js";
-import { chosenBlock, chosenRun, shared, widened } from "../runs.js";
+import { chosenBlock, chosenRun, shared, timeUnit, widened } from "../runs.js";
 import * as state from "../state.js";
 import { factsOf } from "./metadata.js";
 import { Panel } from "./panel.js";
@@ -61,6 +61,9 @@ export class SpectrumPanel {
   async #locate(by, value) {
     const run = chosenRun();
     if (!run) return;
+    // A bare time is in the unit on show.
+    const isBareTime = by === "time" && run.rtRange && Number.isFinite(Number(value));
+    if (isBareTime) value = `${value}${timeUnit().symbol}`;
     const query = { file: run.file, block: chosenBlock(run, "block"), by, value };
     try {
       const { index } = await request(urlOf("locate", query));

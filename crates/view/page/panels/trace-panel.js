@@ -1,4 +1,5 @@
 /** @import { Line } from "../chart/line-chart.js" */
+/** @import { Markers } from "../chart/markers.js" */
 /** @import { Points } from "../chart/signal.js" */
 
 import { Loader } from "../api.js";
@@ -10,8 +11,8 @@ import { chosenRun, inputs, shared, widened } from "../runs.js";
 import * as state from "../state.js";
 import { Panel } from "./panel.js";
 
-/** @typedef {Points & {name: string, file: number}} Trace */
-/** @typedef {{full?: state.Span, title: string, column: string, unit: string}} Axis */
+/** @typedef {Points & {name: string, file: number, markers?: Markers | null}} Trace */
+/** @typedef {{full?: state.Span, title: string, column: string, unit: string, per?: number}} Axis */
 
 /** Intensity against time, from every file, with a legend that hides and shows each trace. */
 export class TracePanel {
@@ -64,11 +65,15 @@ export class TracePanel {
     this.#title = [title, ...notes].join(". ");
     this.#column = axis.column;
     if (this.#linesChanged(loader.reply, colours())) {
-      this.#lines = styled(traces.map(ordered));
+      // A marker opens a spectrum of the chosen run, so the others have none.
+      const withOwnMarkers = (/** @type {Trace} */ trace) =>
+        trace.file === chosenRun()?.file ? trace : { ...trace, markers: null };
+      this.#lines = styled(traces.map(withOwnMarkers).map(ordered));
       panel.legend.replaceChildren(...this.#lines.map((line) => this.#legendEntry(line)));
     }
     const hidden = state.text(this.#hideKey);
-    if (this.#viewChanged(this.#lines, state.text(this.#zoomKey), hidden, `${axis.full}`)) {
+    const zoom = state.text(this.#zoomKey);
+    if (this.#viewChanged(this.#lines, zoom, hidden, `${axis.full}`, axis.unit)) {
       const lines = this.#visible();
       this.#lines.forEach((line, at) => {
         fill(panel.legend.children[at], { "aria-pressed": `${lines.includes(line)}` });
@@ -121,12 +126,12 @@ export class TracePanel {
   }
 
   *#table() {
-    const { low, high } = this.chart.frame.x;
+    const { x, xPer } = this.chart.frame;
     yield ["file", "trace", this.#column, "intensity"];
     for (const line of this.#visible()) {
-      const [from, to] = within(line, low, high);
+      const [from, to] = within(line, x.low, x.high);
       for (let at = from; at < to; at++) {
-        yield [inputs.files[line.file].name, line.name, line.x[at], line.y[at]];
+        yield [inputs.files[line.file].name, line.name, line.x[at] / xPer, line.y[at]];
       }
     }
   }

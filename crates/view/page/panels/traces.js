@@ -5,7 +5,7 @@
 import { urlOf } from "../api.js";
 import { BAR_MARGIN } from "../chart/heat-chart.js";
 import { find } from "../dom.js";
-import { SECONDS, chosenBlock, inputs, readyFiles, shared, timeAxis } from "../runs.js";
+import { chosenBlock, inputs, readyFiles, shared, timeAxis, timeTitles } from "../runs.js";
 import * as state from "../state.js";
 import { blockChoice, picker, textField, toleranceField } from "./controls.js";
 import { TracePanel } from "./trace-panel.js";
@@ -85,7 +85,7 @@ export function chromatogramPanel() {
     list((text) => urlOf("chromatogram-list", { file, text }), indices);
     const url = urlOf("chromatograms", { file, indices, siblings, ready: readyFiles() });
     traces.show(indices ? url : null, {
-      axis: SECONDS,
+      axis: timeTitles(),
       title: subject(run),
       prompt: "Choose a chromatogram; with Ctrl or Shift, several.",
     });
