@@ -1,36 +1,53 @@
+//! `aird info`: what a run is, for people and for programs.
+
+mod acquisition;
+mod aligned;
+mod blocks;
+mod rows;
+mod summary;
+
 use std::{
     io::{self, BufWriter, Write},
-    path::PathBuf,
+    path::{Path, PathBuf},
 };
 
-use aird_format::{Block, Index, Result};
+use aird_format::{Error, Index, Result};
 use aird_reader::Run;
 use aird_table::escape_cell;
 use serde::Serialize;
 
+use self::{acquisition::Acquisition, summary::bits_per_point};
 use super::{destination::warn, values::Cell};
 
-/// Describe a run: its source, precision and blocks, or where its bytes go
+/// Describe a run: its instrument, kind of acquisition, ranges and precision
+///
+/// Several runs get a row each.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   aird info run.aird
+  aird info archive/*.aird
   aird info run.aird --json
   aird info run.aird --sizes")]
 pub struct Args {
-    /// The Aird file or URL
-    file: PathBuf,
-    /// Print the index as JSON, for programs
+    /// Aird files or URLs
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Print the index as JSON, for programs; for several files, a list
     #[arg(long)]
     json: bool,
     /// Print the bytes that each part of the file takes
     #[arg(long)]
     sizes: bool,
+    /// List every block, however many there are
+    #[arg(long, conflicts_with_all = ["json", "sizes"])]
+    blocks: bool,
 }
 
 #[derive(Serialize)]
-struct Json<'a> {
+struct Json {
     #[serde(flatten)]
-    index: &'a Index,
+    index: Index,
+    file: String,
     file_bytes: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
     sizes: Option<Vec<Size>>,
@@ -43,155 +60,92 @@ struct Size {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let run = Run::open(&args.file)?;
-    let sizes = args.sizes.then(|| run.sizes()).transpose()?;
-    let sizes = sizes.map(|parts| {
-        parts
-            .into_iter()
-            .map(|(part, bytes)| Size { part, bytes })
-            .collect()
-    });
     let mut out = BufWriter::new(io::stdout().lock());
+    let done = match &args.files[..] {
+        [file] => describe_one(&mut out, file, &args),
+        _ => describe_several(&mut out, &args),
+    };
+    out.flush()?;
+    done
+}
+
+fn describe_one(out: &mut impl Write, file: &Path, args: &Args) -> Result<()> {
+    let run = Run::open(file)?;
     if args.json {
-        let json = Json {
-            index: run.index(),
-            file_bytes: run.file_size(),
-            sizes,
-        };
-        serde_json::to_writer_pretty(&mut out, &json).map_err(io::Error::from)?;
-        writeln!(out)?;
-    } else if let Some(sizes) = sizes {
-        write_sizes(&mut out, &run, &sizes)?;
+        write_json(out, &json_of(&run, args.sizes)?)?;
+    } else if args.sizes {
+        write_sizes(out, &run)?;
     } else {
-        write_summary(&mut out, &run)?;
-        write_blocks(&mut out, &run.index().blocks)?;
+        summary::write(out, &run, &Acquisition::of(&run))?;
+        blocks::write(out, &run.index().blocks, args.blocks)?;
     }
     out.flush()?;
     warn(&run);
     Ok(())
 }
 
-fn write_sizes(out: &mut impl Write, run: &Run, sizes: &[Size]) -> io::Result<()> {
-    writeln!(out, "part\tbytes\tpercent\tbits_per_point")?;
-    for Size { part, bytes } in sizes {
-        let percent = 100.0 * *bytes as f64 / run.file_size() as f64;
-        let bits = Cell(bits_per_point(*bytes, run.index()));
-        writeln!(
-            out,
-            "{}\t{bytes}\t{percent:.1}\t{bits:.2}",
-            escape_cell(part)
-        )?;
+/// A file that cannot be read is reported, and costs only its own row.
+fn describe_several(out: &mut impl Write, args: &Args) -> Result<()> {
+    if args.blocks || (args.sizes && !args.json) {
+        return Err(Error::invalid("--sizes and --blocks describe one file"));
     }
-    Ok(())
-}
-
-fn bits_per_point(bytes: u64, index: &Index) -> Option<f64> {
-    (index.points > 0).then(|| 8.0 * bytes as f64 / index.points as f64)
-}
-
-fn write_summary(out: &mut impl Write, run: &Run) -> io::Result<()> {
-    let (index, bytes) = (run.index(), run.file_size());
-    let description = &index.description;
-    let format = match index.format.as_str() {
-        "aird" => format!("Aird version {}", index.version),
-        other => other.to_owned(),
-    };
-    let size = [
-        Some(format!("{bytes} bytes")),
-        bits_per_point(bytes, index).map(|bits| format!("{bits:.1} bits a point")),
-        (description.source_bytes.filter(|&source| source > 0))
-            .map(|source| format!("{:.1}% of the source", 100.0 * bytes as f64 / source as f64)),
-    ];
-    let source = [
-        description.source_name.clone(),
-        description.source_format.clone(),
-        description
-            .source_bytes
-            .map(|bytes| format!("{bytes} bytes")),
-    ];
-    let lines = [
-        ("File", Some(run.name().to_owned())),
-        ("Format", Some(format)),
-        ("Size", join(size)),
-        ("Precision", Some(index.precision.to_string())),
-        ("Source", join(source)),
-        ("Run", description.id.clone()),
-        ("Instrument", description.instrument.clone()),
-        ("Sample", description.sample.clone()),
-        ("Started", description.started.clone()),
-        ("Spectra", Some(index.spectra.to_string())),
-        ("Points", Some(index.points.to_string())),
-        ("Chromatograms", Some(index.chromatograms.to_string())),
-        (
-            "Time",
-            index
-                .rt_range
-                .map(|(first, last)| format!("{first:.1} to {last:.1} s")),
-        ),
-    ];
-    for (name, value) in lines {
-        if let Some(value) = value {
-            // Text from a file must not steer the terminal.
-            writeln!(out, "{name:<15}{}", value.replace(char::is_control, " "))?;
+    let mut documents = Vec::new();
+    let mut rows = Vec::new();
+    for file in &args.files {
+        let described = Run::open(file).and_then(|run| {
+            if args.json {
+                documents.push(json_of(&run, args.sizes)?);
+            } else {
+                rows.push(rows::of(&run, &Acquisition::of(&run)));
+            }
+            warn(&run);
+            Ok(())
+        });
+        if let Err(error) = described {
+            writeln!(io::stderr(), "error: {error}")?;
         }
     }
-    Ok(())
-}
-
-fn join<const N: usize>(parts: [Option<String>; N]) -> Option<String> {
-    parts
-        .into_iter()
-        .flatten()
-        .reduce(|text, part| format!("{text}, {part}"))
-}
-
-const BLOCK_COLUMNS: [&str; 8] = [
-    "Level", "Window", "Polarity", "FAIMS", "Mobility", "Spectra", "Points", "m/z",
-];
-
-fn block_cells(block: &Block) -> [Option<String>; BLOCK_COLUMNS.len()] {
-    let channel = &block.channel;
-    let span = |(low, high): (f64, f64)| format!("{low:.2} to {high:.2}");
-    let level = match channel.ms_level {
-        0 => "not MS".to_owned(),
-        level => format!("MS{level}"),
-    };
-    let window =
-        (channel.window).map(|window| window.bounds.map_or(format!("{:.2}", window.target), span));
-    [
-        Some(level),
-        window.or_else(|| block.mixed.then(|| "various".to_owned())),
-        channel.polarity.map(|polarity| polarity.to_string()),
-        channel.faims_voltage.map(|volts| format!("{volts} V")),
-        channel.mobility_range.map(span),
-        Some(block.spectra.to_string()),
-        Some(block.points.to_string()),
-        block.mz_range.map(|(low, high)| format!("{low} to {high}")),
-    ]
-}
-
-/// Aligned for reading, and without the columns that no block has.
-fn write_blocks(out: &mut impl Write, blocks: &[Block]) -> io::Result<()> {
-    if blocks.is_empty() {
-        return Ok(());
+    if args.json {
+        write_json(out, &documents)?;
+    } else {
+        rows::write(out, &rows)?;
     }
-    let rows: Vec<_> = blocks.iter().map(block_cells).collect();
-    let widths: Vec<_> = (BLOCK_COLUMNS.iter().enumerate())
-        .map(|(column, name)| {
-            let widest = rows
-                .iter()
-                .filter_map(|row| row[column].as_ref().map(String::len))
-                .max();
-            widest.map(|widest| widest.max(name.len()))
-        })
-        .collect();
-    writeln!(out)?;
-    let header = BLOCK_COLUMNS.map(|name| Some(name.to_owned()));
-    for row in [&header].into_iter().chain(&rows) {
-        let cells = row.iter().zip(&widths).filter_map(|(cell, &width)| {
-            Some(format!("{:>1$}", cell.as_deref().unwrap_or("-"), width?))
-        });
-        writeln!(out, "{}", cells.collect::<Vec<_>>().join("  "))?;
+    match args.files.len() - documents.len() - rows.len() {
+        0 => Ok(()),
+        failed => Err(Error::corrupt(format!(
+            "{failed} of {} files could not be read",
+            args.files.len()
+        ))),
+    }
+}
+
+fn json_of(run: &Run, with_sizes: bool) -> Result<Json> {
+    let mut json = Json {
+        index: run.index().clone(),
+        file: run.name().to_owned(),
+        file_bytes: run.file_size(),
+        sizes: None,
+    };
+    if with_sizes {
+        let sizes = run.sizes()?.into_iter();
+        json.sizes = Some(sizes.map(|(part, bytes)| Size { part, bytes }).collect());
+    }
+    Ok(json)
+}
+
+fn write_json(out: &mut impl Write, document: &impl Serialize) -> io::Result<()> {
+    serde_json::to_writer_pretty(&mut *out, document)?;
+    writeln!(out)
+}
+
+fn write_sizes(out: &mut impl Write, run: &Run) -> Result<()> {
+    let sizes = run.sizes()?;
+    writeln!(out, "part\tbytes\tpercent\tbits_per_point")?;
+    for (part, bytes) in sizes {
+        let percent = 100.0 * bytes as f64 / run.file_size() as f64;
+        let bits = Cell(bits_per_point(bytes, run.index()));
+        let part = escape_cell(&part);
+        writeln!(out, "{part}\t{bytes}\t{percent:.1}\t{bits:.2}")?;
     }
     Ok(())
 }

@@ -47,6 +47,7 @@ TRACES = {
     "ranges in turn": (3 * [LOW, HIGH], "", [1, 3, 5]),
     "boxcar": (2 * [*BOXES], "", [1, 3]),
     "ragged ranges": ([Scan(ranges=(r,), peak=max(PEAK, r[0])) for r in RAGGED], "", [1, 0, 3]),
+    "peaks beyond the stated range": (2 * [Scan(ranges=((300, 900),))], "", [1, 2]),
     "range segments": (2 * [LOW] + 2 * [Scan(ranges=((100, 2000),))], "", [1, 2, 3, 4]),
     "drifting energy": ([ms2(542, 12, energy=e) for e in (30, 30.2, 29.9)], "542", [1, 2, 3]),
     "rolling energy": (
@@ -55,6 +56,11 @@ TRACES = {
         [1, 2, 3, 4],
     ),
     "dda": ([Scan(), ms2(579.4), Scan(), ms2(579.05), ms2(700)], "579.05", [2, 4]),
+    "dda in two ways": (
+        [ms2(mz, method=way) for mz in (500, 600) for way in ("HCD", "ETD")],
+        "--ms-level 2 --activation ETD",
+        [2, 4],
+    ),
     "dda in time": ([ms2(579.4), ms2(700), ms2(579.05)], "579.05 --rt 590:601", [1]),
     "dda as a whole": ([ms2(579.4), Scan(), ms2(700), ms2(410)], "--ms-level 2", [1, 3, 4]),
     "scheduled prm": (3 * [ms2(460.9)] + 3 * [ms2(460.4)], "460.42 --rt 570:602", [1, 2, 3]),
@@ -294,7 +300,7 @@ def test_a_file_of_version_1_knows_its_scans_from_its_markup(aird, store, format
         )
     assert new[1]["faims_voltage"] == -65 and new[2]["analyser"] == "ITMS"
     assert new[5]["scan_ranges"] == [[900, 2000]] and new[6]["parent_id"] == "scan=1"
-    flags = "--faims -45 --analyser ftms --scan-type full --energy 0".split()
+    flags = flags_of("--faims -45 --analyser ftms --scan-type full --energy 0")
     rows = aird("xic", old, "--mz", PEAK, *flags).stdout.splitlines()[1:]
     assert [float(row.split("\t")[2]) for row in rows] == [1, 8, 15]
 

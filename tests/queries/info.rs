@@ -51,3 +51,31 @@ fn the_sizes_add_up_to_the_file() {
         .collect();
     assert_eq!(listed, json!(sizes));
 }
+
+#[test]
+fn the_summary_says_how_the_run_was_acquired() {
+    let text = dia().print("info run.aird");
+    let value_of = |name: &str| {
+        let line = text.lines().find_map(|line| line.strip_prefix(name));
+        line.map(str::trim).unwrap_or_default()
+    };
+    assert!(value_of("Acquisition").starts_with("DIA"), "{text}");
+    assert_eq!(value_of("Cycle"), "10.00 s");
+    assert!(value_of("Windows").starts_with("2: 4"), "{text}");
+}
+
+#[test]
+fn several_runs_get_a_row_each() {
+    let folder = dia();
+    let table = folder.print("info run.aird run.aird");
+    let rows: Vec<Vec<&str>> = table.lines().map(|it| it.split('\t').collect()).collect();
+    assert_eq!(rows.len(), 3);
+    assert_eq!(
+        (rows[0][3], rows[2][0], rows[2][3]),
+        ("spectra", "run.aird", "9")
+    );
+    assert_eq!(
+        folder.json("info run.aird run.aird --json")[1]["spectra"],
+        9
+    );
+}

@@ -135,6 +135,29 @@ pub fn open_ragged_ranges(setups: &mut [Counted], ms_level: u8) {
     }
 }
 
+/// Widens the outermost scan ranges to the m/z values that are stored, which prove them too narrow.
+pub fn widen_to_stored(setups: &mut [Counted], stored: Interval) {
+    let extents = setups.iter().map(|(setup, _)| setup.extent());
+    let Some(stated) = extents.reduce(Interval::hull) else {
+        return;
+    };
+    // The stored range is rounded outwards, and a profile runs a little past its ends.
+    let is_too_high = stored.low < 0.98 * stated.low - 1.0;
+    let is_too_low = stored.high > 1.02 * stated.high + 1.0;
+    for (setup, _) in setups.iter_mut().filter(|_| is_too_high || is_too_low) {
+        let mut ranges = setup.coverage.to_vec();
+        for range in &mut ranges {
+            if is_too_high && range.low == stated.low {
+                range.low = stored.low;
+            }
+            if is_too_low && range.high == stated.high {
+                range.high = stored.high;
+            }
+        }
+        setup.coverage = ranges.into();
+    }
+}
+
 /// The one stated range of a full scan.
 fn plain_range(setup: &Setup) -> Option<Interval> {
     match setup.coverage[..] {

@@ -72,6 +72,14 @@ impl Levels {
         Ok(times)
     }
 
+    /// Whole numbers below and above every m/z at a level.
+    fn stored_mz(&self, number: u8) -> Option<Interval> {
+        let blocks = self.file.store.blocks().iter();
+        let at_level = blocks.filter(|block| block.channel.ms_level == number);
+        let ranges = at_level.filter_map(|block| block.mz_range);
+        ranges.map(Interval::from).reduce(Interval::hull)
+    }
+
     fn positions_at(&self, number: u8) -> Result<Vec<usize>> {
         let mut positions = Vec::new();
         for (block, about) in self.file.store.blocks().iter().enumerate() {
@@ -96,6 +104,9 @@ impl Level {
             .collect();
         habits::open_all_ion_windows(&mut setups);
         habits::open_ragged_ranges(&mut setups, number);
+        if let Some(stored) = levels.stored_mz(number) {
+            habits::widen_to_stored(&mut setups, stored);
+        }
         let is_cyclic = habits::windows_cycle(&setups);
         habits::guess_widths(&mut setups, is_cyclic);
 

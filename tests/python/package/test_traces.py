@@ -58,9 +58,10 @@ def test_xics_equal_single_ones(run):
     assert len(run.xics([])) == len(run.xics([]).to_pandas()) == 0
     with pytest.raises(ValueError, match="times differ"):
         traces.to_matrix()
-    times, matrix = run.xics(mz[::-1], "1Th").to_matrix()
-    assert matrix.shape == (60, len(times))
-    np.testing.assert_array_equal(matrix[-1], run.xic(mz[0], "1Th").intensity)
+    with pytest.warns(aird.AirdWarning, match="outside the scan range"):
+        times, matrix = run.xics([*mz, 5000.0, 700.0], "1Th").to_matrix()
+    assert matrix.shape == (62, len(times)) and np.isnan(matrix[-2]).all()
+    np.testing.assert_array_equal(matrix[-1], run.xic(700, "1Th").intensity)
 
 
 @pytest.mark.parametrize("kind", [dict, pd.DataFrame, pl.DataFrame, pa.table, "file"])

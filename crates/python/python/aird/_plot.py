@@ -68,13 +68,18 @@ def spectrum(spectrum: Spectrum, ax: Axes | None, labels: int, style: dict[str, 
 
 
 def traces(
-    traces: Sequence[tuple[str, Floats, Floats]], ax: Axes | None, style: dict[str, Any]
+    traces: Sequence[tuple[str, Floats, Floats]],
+    ax: Axes | None,
+    minutes: bool,
+    style: dict[str, Any],
 ) -> Axes:
     ax = _axes(ax)
     for name, rt, intensity in traces:
-        (line,) = ax.plot(rt, intensity, **{"label": _literal(name), **style})
+        (line,) = ax.plot(
+            rt / 60 if minutes else rt, intensity, **{"label": _literal(name), **style}
+        )
         line.sticky_edges.y[:] = [0]
-    ax.set(xlabel="Retention time (s)", ylabel="Intensity")
+    ax.set(xlabel=f"Retention time ({'min' if minutes else 's'})", ylabel="Intensity")
     lines = ax.get_lines()
     if len(lines) == 1:
         ax.set_title(str(lines[0].get_label()) if traces and traces[0][0] else "", size=10)

@@ -178,9 +178,9 @@ class Chromatogram(Tabular):
         """The chromatogram as pyOpenMS holds it."""
         return _pyopenms.chromatogram(self)
 
-    def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
+    def plot(self, ax: Axes | None = None, *, minutes: bool = False, **style: Any) -> Axes:
         """Draws a line. `style` goes to Matplotlib. Returns the axes, new unless given."""
-        return _plot.traces([(self.id, self.rt, self.intensity)], ax, style)
+        return _plot.traces([(self.id, self.rt, self.intensity)], ax, minutes, style)
 
     def __eq__(self, other: object) -> bool:
         return same_fields(self, other)

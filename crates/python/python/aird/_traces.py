@@ -34,9 +34,9 @@ class Trace(Tabular):
         """The columns `rt` and `intensity`."""
         return {"rt": self.rt, "intensity": self.intensity}
 
-    def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
+    def plot(self, ax: Axes | None = None, *, minutes: bool = False, **style: Any) -> Axes:
         """Draws a line. `style` goes to Matplotlib. Returns the axes, new unless given."""
-        return _plot.traces([(self.name, self.rt, self.intensity)], ax, style)
+        return _plot.traces([(self.name, self.rt, self.intensity)], ax, minutes, style)
 
     def __eq__(self, other: object) -> bool:
         return same_fields(self, other)
@@ -105,16 +105,26 @@ class Traces(Sequence[Trace], Tabular):
         return columns
 
     def to_matrix(self) -> tuple[Floats, Floats]:
-        """The times, and a row of intensities for each trace. All must have the same times."""
+        """The times, and a row of intensities for each trace, which must be of the same spectra.
+
+        A spectrum that did not measure a trace's m/z gives NaN.
+        """
         traces = list(self)
         rt = traces[0].rt if traces else np.empty(0)
-        if not all(np.array_equal(trace.rt, rt, equal_nan=True) for trace in traces):
+        if all(np.array_equal(trace.rt, rt, equal_nan=True) for trace in traces):
+            return rt, np.array([it.intensity for it in traces]).reshape(len(traces), len(rt))
+        choices = [it for name, it in self.targets.to_dict().items() if name not in ("mz", "name")]
+        if any(len({str(value) for value in column}) > 1 for column in choices):
             raise ValueError("the traces are of different spectra, so their times differ")
-        return rt, np.array([trace.intensity for trace in traces]).reshape(len(traces), len(rt))
+        rt = np.unique(np.concatenate([trace.rt for trace in traces]))
+        matrix = np.full((len(traces), len(rt)), np.nan)
+        for row, trace in zip(matrix, traces, strict=True):
+            row[np.searchsorted(rt, trace.rt)] = trace.intensity
+        return rt, matrix
 
-    def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
+    def plot(self, ax: Axes | None = None, *, minutes: bool = False, **style: Any) -> Axes:
         """Draws a line for each. `style` goes to Matplotlib. Returns the axes, new unless given."""
-        return _plot.traces([(it.name, it.rt, it.intensity) for it in self], ax, style)
+        return _plot.traces([(it.name, it.rt, it.intensity) for it in self], ax, minutes, style)
 
     def __repr__(self) -> str:
         return f"<aird.Traces: {len(self)} traces, {self._spans[:, 2].sum()} points>"

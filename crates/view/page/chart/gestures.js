@@ -164,6 +164,7 @@ const MOVES = new Map([
  * @param {number} zoom
  * @param {number} shift
  * @param {number | null} centre
+ * @returns {state.Span | null}
  */
 function moved([low, high], full, zoom, shift, centre) {
   const width = Math.max((high - low) * zoom, NARROWEST);
