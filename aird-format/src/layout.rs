@@ -14,7 +14,8 @@ pub use directory::{Directory, MAX_LAYERS};
 pub use flip::flipped_bit;
 pub use frame::{
     CHECKSUM_BYTES, END_MAGIC, FOOTER_BYTES, HEADER_BYTES, MAGIC, MAX_BLOCKS, Part, VERSION,
-    footer, header, parse_index, read_footer, read_index, read_version, seal, write_index,
+    footer, header, parse_index, parse_index_json, read_footer, read_index, read_version, seal,
+    write_index,
 };
 pub use locator::{Location, Locator, PAGE_ROWS};
 pub use manifest::{Entry, RecordKind, manifest_at, parse_manifest, write_manifest};

@@ -22,6 +22,7 @@ mod native;
 mod open;
 mod request;
 mod run;
+mod salvage;
 mod series;
 mod store;
 mod unmapped;
@@ -45,4 +46,5 @@ pub use request::{plan::Plan, selector::Selector, value::Request};
 #[doc(hidden)]
 pub use run::BandId;
 pub use run::Run;
+pub use salvage::Salvage;
 pub use series::{Points, Series, Trace, target::Target};

@@ -1,6 +1,9 @@
 //! Finds a spectrum's position by id, scan number or time. Each table is built on first use.
 
-use std::sync::OnceLock;
+use std::{
+    hash::{DefaultHasher, Hash, Hasher},
+    sync::OnceLock,
+};
 
 use aird_format::{Error, Result};
 
@@ -9,7 +12,8 @@ use crate::{cached::cached, file::File};
 /// Each table holds keys with their positions, ascending.
 #[derive(Default)]
 pub struct Lookups {
-    by_id: OnceLock<Vec<(String, usize)>>,
+    /// Hashes, since a few bytes of a page can spell a long id for every row.
+    by_id: OnceLock<Vec<(u64, usize)>>,
     by_scan: OnceLock<Vec<(u64, usize)>>,
     by_time: OnceLock<Vec<(f64, usize)>>,
 }
@@ -18,9 +22,16 @@ impl Lookups {
     /// The positions of the spectra with this id: one or more.
     pub fn by_id(&self, file: &File, id: &str) -> Result<Vec<usize>> {
         let ids = cached(&self.by_id, || {
-            sorted_keys(file, |position| file.store.id(position).map(Some))
+            sorted_keys(file, |position| {
+                Ok(Some(hash_of(&file.store.id(position)?)))
+            })
         })?;
-        let positions = positions_with(ids, &id.to_owned());
+        let mut positions = Vec::new();
+        for position in positions_with(ids, &hash_of(id)) {
+            if file.store.id(position)? == id {
+                positions.push(position);
+            }
+        }
         if positions.is_empty() {
             let example = match file.meta(0) {
                 Ok(first) => format!("; the first is {:?}", first.id),
@@ -66,6 +77,12 @@ impl Lookups {
         let (_, first_then) = times[times.partition_point(|&(rt, _)| rt < nearest)];
         Ok(first_then)
     }
+}
+
+fn hash_of(id: &str) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    id.hash(&mut hasher);
+    hasher.finish()
 }
 
 fn sorted_keys<K: Ord>(

@@ -6,7 +6,10 @@ use std::{
     sync::Arc,
 };
 
-use aird_format::{ByteSource, Error, ErrorKind, Result, layout::MAGIC};
+use aird_format::{
+    ByteSource, Error, ErrorKind, Index, Result,
+    layout::{END_MAGIC, MAGIC, parse_index_json},
+};
 
 use crate::{map::map, native::Native, store::Store, upstream::Upstream};
 
@@ -76,6 +79,25 @@ pub fn open_with(path: &Path, open_local: LocalOpener) -> Result<Arc<dyn Store>>
     ))
 }
 
+/// The bytes of one of our files, if either of its ends still looks like one.
+pub fn ours_however_damaged(path: &Path) -> Result<Option<Source>> {
+    let (mut source, place) = Place::open(path, map)?;
+    if display_name(path).to_lowercase().ends_with(".aird.json") {
+        source = place.sibling("")?.unwrap_or(source);
+    }
+    let size = source.size();
+    let is_ours = resembles_ours(&source.read(0..size.min(MAGIC.len() as u64))?)
+        || *source.read(size.saturating_sub(END_MAGIC.len() as u64)..size)? == END_MAGIC;
+    Ok(is_ours.then_some(source))
+}
+
+/// The copy of the index that lies beside one of our files, if there is one that can be read.
+pub fn index_beside(path: &Path) -> Option<Index> {
+    let (_, place) = Place::open(path, map).ok()?;
+    let copy = place.sibling("aird.json").ok()??;
+    parse_index_json(&copy.read(0..copy.size()).ok()?).ok()
+}
+
 pub fn from_bytes(bytes: Vec<u8>) -> Result<Arc<dyn Store>> {
     if !bytes.starts_with(&MAGIC) {
         return Err(not_aird(&bytes[..bytes.len().min(64)], None));
@@ -107,7 +129,7 @@ fn not_aird(head: &[u8], upstream_index: Option<PathBuf>) -> Error {
             .any(|start| text.starts_with(start));
     Error::corrupt(match upstream_index {
         _ if head.is_empty() => "the file is empty".to_owned(),
-        _ if resembles_ours(head) => "its first bytes are damaged or cut short; a transfer in text mode does this".to_owned(),
+        _ if resembles_ours(head) => "its first bytes are damaged or cut short; a transfer in text mode does this; `aird convert --salvage` keeps what is whole".to_owned(),
         _ if exchange => "this is not an Aird file; if it is mzML, mzXML or MGF, `aird convert` makes one from it".to_owned(),
         Some(index) => format!("this is not an Aird file, or it is one from AirdPro whose index, {}, is missing", index.display()),
         None => "this is not an Aird file".to_owned(),

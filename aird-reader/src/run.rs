@@ -57,7 +57,7 @@ impl Run {
         Self::new("(memory)".to_owned(), open::from_bytes(bytes))
     }
 
-    fn new(name: String, store: Result<Arc<dyn Store>>) -> Result<Self> {
+    pub(crate) fn new(name: String, store: Result<Arc<dyn Store>>) -> Result<Self> {
         let store = store.map_err(|error| error.in_file(&name))?;
         let file = File {
             name: name.into(),

@@ -15,6 +15,7 @@ use crate::{
 /// A page closes early at these sizes. Its rows are also how far ahead windows are looked for.
 const PAGE_VALUES: usize = 18 << 20;
 const PAGE_MARKUP_BYTES: usize = 8 << 20;
+const PAGE_PRECURSORS: usize = 1 << 16;
 /// Closed stacks and pages wait until there is work for every core, and go in waves of this size.
 const WAVE_VALUES: usize = 12 << 20;
 const WAVE_PAGES: usize = 8;
@@ -44,6 +45,7 @@ struct Waiting {
     markup: Vec<Vec<u8>>,
     values: usize,
     markup_bytes: usize,
+    precursors: usize,
 }
 
 impl Waiting {
@@ -51,12 +53,14 @@ impl Waiting {
     fn add(&mut self, points: Spectrum, markup: Vec<u8>) -> bool {
         self.values += record::values(&points);
         self.markup_bytes += markup.len();
+        self.precursors += points.meta.precursors.len();
         self.ascending.push(points.is_ascending());
         self.points.push(points);
         self.markup.push(markup);
         self.points.len() == PAGE_ROWS
             || self.values >= PAGE_VALUES
             || self.markup_bytes >= PAGE_MARKUP_BYTES
+            || self.precursors >= PAGE_PRECURSORS
     }
 }
 

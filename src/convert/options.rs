@@ -1,5 +1,5 @@
 use aird_exchange::Arrays;
-use aird_format::{Error, Precision, Result};
+use aird_format::{Error, Precision, Result, Tolerance};
 use aird_upstream::Layout;
 use aird_writer::Codec;
 
@@ -20,6 +20,8 @@ pub struct Options {
     pub mz_decimals: Option<u8>,
     /// The largest absolute m/z error.
     pub mz_error: Option<f64>,
+    /// The largest m/z error in parts per million of the m/z.
+    pub mz_error_ppm: Option<f64>,
     /// The largest intensity error, as a fraction of the intensity.
     pub intensity_error: Option<f64>,
     /// Round intensities to so many decimals.
@@ -51,14 +53,44 @@ pub struct Options {
 }
 
 impl Options {
+    /// Sets the m/z bound from text: a number of Th, or one with a unit such as `1ppm`.
+    ///
+    /// ```
+    /// let options = aird::convert::Options::default().with_mz_error("1ppm")?;
+    /// assert_eq!(options.mz_error_ppm, Some(1.0));
+    /// # Ok::<(), aird_format::Error>(())
+    /// ```
+    pub fn with_mz_error(mut self, text: &str) -> Result<Self> {
+        self.mz_error = None;
+        self.mz_error_ppm = None;
+        match text.trim().parse().map(Tolerance::Th).or(text.parse()) {
+            Ok(Tolerance::Th(error)) => self.mz_error = Some(error),
+            Ok(Tolerance::Ppm(error)) => self.mz_error_ppm = Some(error),
+            _ => {
+                return Err(Error::invalid(format!(
+                    "{text:?} is not an m/z error such as 1e-4 or 1ppm"
+                )));
+            }
+        }
+        self.precision(Precision::LOSSLESS).validate()?;
+        Ok(self)
+    }
+
+    /// Whether any bound on m/z was chosen, other than by decimals.
+    fn has_mz_error(&self) -> bool {
+        self.mz_error.or(self.mz_error_ppm).is_some()
+    }
+
     pub(super) fn changes_values(&self) -> bool {
         self.mz_decimals.or(self.intensity_decimals).is_some()
-            || self.mz_error.or(self.intensity_error).is_some()
+            || self.has_mz_error()
+            || self.intensity_error.is_some()
             || self.drop_zeros
     }
 
     /// The precision asked for, with `base` supplying what was not.
-    pub(super) fn precision(&self, base: Precision) -> Precision {
+    #[doc(hidden)]
+    pub fn precision(&self, base: Precision) -> Precision {
         let mut precision = if self.lossless {
             Precision::LOSSLESS
         } else {
@@ -67,6 +99,10 @@ impl Options {
         let mz_error = self
             .mz_error
             .or(self.mz_decimals.map(Precision::error_of_decimals));
+        if let Some(ppm) = self.mz_error_ppm {
+            precision.mz_error = 0.0;
+            precision.mz_relative_error = ppm / 1e6;
+        }
         precision.mz_error = mz_error.unwrap_or(precision.mz_error);
         precision.intensity_relative_error = self.intensity_error.unwrap_or(0.0);
         precision.intensity_absolute_error = self
@@ -81,7 +117,7 @@ impl Options {
     pub(super) fn validate(&self, target: OutputFormat, origin: &Origin) -> Result<()> {
         self.subset.validate()?;
         let (to_aird, compat) = (target == OutputFormat::Aird, self.compat.is_some());
-        let bounds = self.mz_error.or(self.intensity_error).is_some();
+        let bounds = self.has_mz_error() || self.intensity_error.is_some();
         let is_window =
             |&(lower, upper): &(f64, f64)| 0.0 <= lower && lower < upper && upper.is_finite();
         let conflicts = [
@@ -94,7 +130,7 @@ impl Options {
                 "--arrays numpress is not lossless",
             ),
             (
-                self.mz_decimals.is_some() && self.mz_error.is_some(),
+                self.mz_decimals.is_some() && self.has_mz_error(),
                 "give --mz-decimals or --mz-error, not both",
             ),
             (

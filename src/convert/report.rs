@@ -20,15 +20,18 @@ pub struct Report {
     pub output_bytes: u64,
     /// How far the output may be from the original source; `None` where the warnings say it.
     pub precision: Option<Precision>,
+    /// What has been left out of the run or changed in it, by this conversion or an earlier one.
+    pub history: Vec<String>,
     /// Oddities of the input, and what the output could not hold.
     pub warnings: Vec<String>,
 }
 
 impl Report {
-    /// Takes the counts from the index of what was written.
+    /// Takes the counts and the history from the index of what was written.
     pub(super) fn count(&mut self, index: &Index) {
         self.spectra = index.spectra;
         self.points = index.points;
         self.chromatograms = index.chromatograms;
+        self.history.clone_from(&index.description.history);
     }
 }

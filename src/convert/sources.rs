@@ -11,10 +11,10 @@ use std::{fs::File, io, path::Path};
 
 use aird_exchange::{Format, Reader};
 use aird_format::Result;
-use aird_reader::Run;
+use aird_reader::{Run, Salvage};
 
 use self::{
-    bruker::BrukerSource, run::RunSource, salvage::Salvage, stream::Stream, text::TextSource,
+    bruker::BrukerSource, run::RunSource, salvage::SalvageSource, stream::Stream, text::TextSource,
 };
 use super::{
     options::Options,
@@ -41,17 +41,16 @@ pub(super) fn open(input: &Path, options: &Options) -> Result<Box<dyn Source>> {
     }
     match TextSource::new(stream, file_name(input)) {
         Ok(source) => Ok(Box::new(source)),
-        Err(_) if is_named_as_aird(input) => open_aird(input, options),
+        Err(_) if options.salvage || is_named_as_aird(input) => open_aird(input, options),
         Err(error) => aird_bruker::refuse_other_vendors(input).and(Err(error)),
     }
 }
 
 fn open_aird(input: &Path, options: &Options) -> Result<Box<dyn Source>> {
-    let run = Run::open(input)?;
     if options.salvage {
-        return Ok(Box::new(Salvage(run)));
+        return Ok(Box::new(SalvageSource(Salvage::open(input)?)));
     }
-    Ok(Box::new(RunSource(run)))
+    Ok(Box::new(RunSource(Run::open(input)?)))
 }
 
 /// Upstream's files have no magic.

@@ -260,7 +260,8 @@ def positions(text):
 
 def damage(path, fraction):
     data = bytearray(path.read_bytes())
-    data[int(len(data) * fraction)] ^= 1
+    # Two bits, since salvage puts one right.
+    data[int(len(data) * fraction)] ^= 3
     path.write_bytes(data)
 
 

@@ -140,9 +140,11 @@ def test_the_example_reads_as_the_spec_says():
     assert (reader.markup, reader.chromatograms) == (b"", [])
 
 
-def test_damage_to_any_byte_of_the_example_is_noticed():
+def test_damage_to_any_byte_that_is_read_is_noticed():
     whole = example()
-    for offset in range(len(whole)):
+    # Only salvage reads the manifest and the copy of the index, whose length is its first entry.
+    spare_end = 16 + whole[16] + second.Fields(whole[21:]).varint()
+    for offset in [*range(16), *range(spare_end, len(whole))]:
         data = bytearray(whole)
         data[offset] ^= 1
         with pytest.raises(ValueError, match="checksum|not an Aird file|cut short"):

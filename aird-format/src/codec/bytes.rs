@@ -49,25 +49,59 @@ impl Put for Vec<u8> {
 }
 
 /// Takes fields from the front of a buffer.
-pub struct Cursor<'a>(&'a [u8]);
+///
+/// A list can state millions of values in a few bytes, so the cursor also keeps count of the memory
+/// that its fields take once they are decoded.
+pub struct Cursor<'a> {
+    rest: &'a [u8],
+    length: usize,
+    decoded_bytes: usize,
+}
+
+/// Any part may decode to this much, which the longest list of texts needs,
+const DECODED_BYTES: usize = 96 << 20;
+/// and to this much more for each of its bytes.
+const DECODED_PER_BYTE: usize = 2048;
 
 impl<'a> Cursor<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
-        Self(bytes)
+        Self {
+            rest: bytes,
+            length: bytes.len(),
+            decoded_bytes: 0,
+        }
+    }
+
+    /// Announces memory that a field is about to take, and refuses a part that takes too much.
+    pub fn claim(&mut self, bytes: usize) -> Result<()> {
+        self.decoded_bytes = self.decoded_bytes.saturating_add(bytes);
+        let most = DECODED_BYTES.saturating_add(self.length.saturating_mul(DECODED_PER_BYTE));
+        if self.decoded_bytes > most {
+            return Err(Error::limit(format!(
+                "its {} bytes would decode to more than the limit of {most}",
+                self.length
+            )));
+        }
+        Ok(())
+    }
+
+    /// The memory claimed so far.
+    pub fn decoded_bytes(&self) -> usize {
+        self.decoded_bytes
     }
 
     pub fn remaining(&self) -> usize {
-        self.0.len()
+        self.rest.len()
     }
 
     pub fn take(&mut self, length: usize) -> Result<&'a [u8]> {
-        let (taken, rest) = self.0.split_at_checked(length).ok_or_else(|| {
+        let (taken, rest) = self.rest.split_at_checked(length).ok_or_else(|| {
             Error::corrupt(format!(
                 "a field of {length} bytes has only {} left",
-                self.0.len()
+                self.rest.len()
             ))
         })?;
-        self.0 = rest;
+        self.rest = rest;
         Ok(taken)
     }
 

@@ -74,6 +74,7 @@ pub fn read<'a>(input: &mut Cursor<'a>, limit: usize) -> Result<Cow<'a, [u8]>> {
         limit.min(packed.len().saturating_mul(MAX_RATIO)),
         "an inflated length",
     )?;
+    input.claim(length)?;
     let mut bytes = Vec::with_capacity(length);
     let whole = match method {
         ZLIB => Decompress::new(true)

@@ -170,6 +170,7 @@ pub fn read(input: &mut Cursor, count: usize) -> Result<Integers> {
     if method == ZEROS << 2 {
         return input.signed().map(Integers::Same);
     }
+    input.claim(count.saturating_mul(size_of::<i64>()))?;
     let mut values = Vec::with_capacity(count);
     for _ in 0..order {
         values.push(input.signed()?);

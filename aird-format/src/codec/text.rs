@@ -21,6 +21,8 @@ const MAX_SLOTS: usize = 2048;
 const MAX_TEXT_BYTES: usize = 2 * MAX_MARKUP_BYTES;
 /// The most varying numbers in one list.
 const MAX_CELLS: usize = MAX_SLOTS * 1024;
+/// The longest that a slot can print a number.
+const MAX_NUMBER_BYTES: usize = 352;
 /// The length limit of a text in a list that may be very long.
 pub const SHORT_TEXT_BYTES: usize = 64;
 
@@ -106,6 +108,15 @@ impl Texts {
             templates.push((pieces, slots));
         }
         Ok(Self { rows, templates })
+    }
+
+    /// The most that printing a string adds to what is stored for that string alone.
+    pub fn longest(&self) -> usize {
+        let templates = self.templates.iter();
+        let lengths = templates.map(|(pieces, slots)| {
+            pieces.iter().map(Vec::len).sum::<usize>() + MAX_NUMBER_BYTES * slots.len()
+        });
+        lengths.max().unwrap_or(0)
     }
 
     /// The string in `row`, given the hints that it was written with.

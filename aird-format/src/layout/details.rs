@@ -79,8 +79,7 @@ impl Details {
         out
     }
 
-    pub fn parse(bytes: &[u8], first: usize, rows: usize) -> Result<Self> {
-        let input = &mut Cursor::new(bytes);
+    pub fn read(input: &mut Cursor, first: usize, rows: usize) -> Result<Self> {
         let ids = Texts::read(input, rows, MAX_ID_BYTES)?;
         let numbers = read_columns(input, NUMBERS, rows)?;
         let precursor_starts = starts(input, rows, MAX_PRECURSORS, "a precursor count")?;

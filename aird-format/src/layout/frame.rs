@@ -172,8 +172,12 @@ fn cut_short(size: u64) -> Error {
 
 /// Reads the payload of an index, and refuses a file that this release cannot read.
 pub fn parse_index(bytes: &[u8]) -> Result<Index> {
-    let json = compress::read(&mut Cursor::new(bytes), MAX_INDEX_BYTES)?;
-    let index: Index = serde_json::from_slice(&json).map_err(Error::corrupt)?;
+    parse_index_json(&compress::read(&mut Cursor::new(bytes), MAX_INDEX_BYTES)?)
+}
+
+/// The same for the index as plain JSON.
+pub fn parse_index_json(json: &[u8]) -> Result<Index> {
+    let index: Index = serde_json::from_slice(json).map_err(Error::corrupt)?;
     check_version(index.version)?;
     Feature::check(&index.requires)?;
     if index.blocks.len() > MAX_BLOCKS {

@@ -21,7 +21,7 @@ pub struct Tile {
     shape: Shape,
     /// One array for each of the recipe's streams: m/z, intensity, then any others.
     pub values: Vec<Vec<f64>>,
-    /// The bits that tags and zeros, m/z, intensity and further arrays took.
+    /// The bits that tags and zeros, m/z, intensity and further arrays took; all 0 if unknown.
     pub bits: [usize; 4],
     measured: MeasuredTile,
     choices: Vec<u8>,
@@ -90,7 +90,7 @@ impl Tile {
                     &band,
                 )?;
                 // Compressed together, the arrays have no sizes of their own.
-                self.bits = [0, bytes.len() * 4, bytes.len() * 4, 0];
+                self.bits = [0; 4];
                 Ok(())
             }
         }

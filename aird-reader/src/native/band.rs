@@ -7,12 +7,10 @@ use std::{cell::Cell, ops::Range};
 use aird_format::{
     Array, Error, Result, Spectrum, SpectrumMeta,
     layout::{Directory, Part},
-    tile::{
-        Dealer, Decoding, MAX_STACK_VALUES, MAX_VALUES_PER_BYTE, Order, Recipe, SourceOrder, Tile,
-    },
+    tile::{Dealer, Decoding, MAX_STACK_VALUES, MAX_VALUES_PER_BYTE, Order, SourceOrder, Tile},
 };
 
-use super::{Native, list::List};
+use super::{Held, Native, list::List};
 
 /// A thread keeps its scratch tile between calls unless it has grown past this.
 const KEPT_TILE_POINTS: usize = 1 << 17;
@@ -36,8 +34,8 @@ pub struct Place {
 pub struct Band<'a> {
     file: &'a Native,
     list: &'a List,
-    pub directory: &'a Directory,
-    pub decoding: &'a Decoding,
+    pub directory: Held<'a, Directory>,
+    pub decoding: Held<'a, Decoding>,
     number: usize,
     layers: Range<usize>,
 }
@@ -46,7 +44,7 @@ type Streams = Vec<Vec<f64>>;
 
 /// One spectrum's or chromatogram's streams, in ascending m/z.
 pub struct Layer<'a> {
-    recipe: &'a Recipe,
+    decoding: Held<'a, Decoding>,
     streams: Streams,
 }
 
@@ -71,10 +69,10 @@ impl Native {
         Ok(Band {
             file: self,
             list: self.list_of(stack),
+            layers: directory.layers_of(number),
             directory,
             decoding,
             number,
-            layers: directory.layers_of(number),
         })
     }
 
@@ -86,7 +84,7 @@ impl Native {
 }
 
 impl<'a> Band<'a> {
-    pub fn positions(&self) -> &'a [usize] {
+    pub fn positions(&self) -> &[usize] {
         &self.directory.positions[self.layers.clone()]
     }
 
@@ -103,7 +101,7 @@ impl<'a> Band<'a> {
             .get(self.layers.clone())
             .unwrap_or_default();
         part.read(&*self.file.source, "the tile", |bytes| {
-            tile.decode(bytes, self.decoding, self.layers.len(), curves)
+            tile.decode(bytes, &self.decoding, self.layers.len(), curves)
         })
     }
 
@@ -158,7 +156,10 @@ impl<'a> Band<'a> {
                 Err(self.miscounted())
             }
         })?;
-        Ok(Layer { recipe, streams })
+        Ok(Layer {
+            decoding: self.decoding.clone(),
+            streams,
+        })
     }
 
     /// Every layer of the band, decoding each tile once.
@@ -170,7 +171,10 @@ impl<'a> Band<'a> {
         })?;
         Ok(spectra
             .into_iter()
-            .map(|streams| Layer { recipe, streams })
+            .map(|streams| Layer {
+                decoding: self.decoding.clone(),
+                streams,
+            })
             .collect())
     }
 
@@ -216,7 +220,7 @@ impl<'a> Band<'a> {
 impl Layer<'_> {
     /// The points with default metadata; in the source's order if that is wanted and was kept.
     pub fn into_points(self, in_source_order: bool) -> Spectrum {
-        let sort_key = match self.recipe.source_order {
+        let sort_key = match self.decoding.recipe.source_order {
             SourceOrder::ByArray { array, descending } if in_source_order => {
                 Some((&self.streams[2 + array], descending))
             }
@@ -239,7 +243,7 @@ impl Layer<'_> {
         let mut streams = self.streams.into_iter();
         let mut next = || streams.next().unwrap_or_default();
         let mut points = Spectrum::new(SpectrumMeta::default(), next(), next());
-        points.arrays = self.recipe.arrays.clone();
+        points.arrays = self.decoding.recipe.arrays.clone();
         points
             .arrays
             .iter_mut()

@@ -49,8 +49,10 @@ impl Cursor for BandCursor {
         let file = &*self.file;
         let list = &file.spectra;
         // A batch stays within one page, so that its markup is decoded once.
-        let page = list.pages[list.page_of(first).0];
-        let limit = (page.first + page.rows).min(first + BATCH_ROWS);
+        let (number, _) = list.page_of(first);
+        let page = list.pages[number];
+        let rows = BATCH_ROWS.min(list.rows_at_once(number));
+        let limit = (page.first + page.rows).min(first + rows);
         let mut bands = BTreeSet::new();
         let mut end = first;
         let mut points = 0;

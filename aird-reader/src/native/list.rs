@@ -1,4 +1,4 @@
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex};
 
 use aird_format::{
     ByteSource, MAX_MARKUP_BYTES, Result,
@@ -6,15 +6,18 @@ use aird_format::{
     layout::{Details, Location, Locator, Page, Row},
 };
 
-use crate::cached::{cached, cells};
+use super::shelf::{Held, Shelf, Weighed};
+
+/// The most memory that a row of a locator takes.
+const LOCATION_BYTES: usize = 48;
 
 /// The paged metadata of a run's spectra, or of its chromatograms.
 pub struct List {
     source: Arc<dyn ByteSource>,
     pub pages: Vec<Page>,
     stacks: usize,
-    locators: Vec<OnceLock<Locator>>,
-    details: Vec<OnceLock<Box<Details>>>,
+    locators: Shelf<Locator>,
+    details: Shelf<Details>,
     /// Markup is large and read in order, so only the last page is kept.
     last_markup: Mutex<Option<(usize, Arc<Texts>)>>,
 }
@@ -22,10 +25,10 @@ pub struct List {
 impl List {
     pub fn new(source: Arc<dyn ByteSource>, pages: Vec<Page>, stacks: usize) -> Self {
         Self {
-            source,
             stacks,
-            locators: cells(pages.len()),
-            details: cells(pages.len()),
+            locators: Shelf::new(pages.len(), source.size()),
+            details: Shelf::new(pages.len(), source.size()),
+            source,
             pages,
             last_markup: Mutex::default(),
         }
@@ -42,13 +45,9 @@ impl List {
     }
 
     pub fn prefetch_locators(&self) -> Result<()> {
-        let unread = self
-            .pages
-            .iter()
-            .zip(&self.locators)
-            .filter(|(_, cell)| cell.get().is_none());
+        let unread = (0..self.pages.len()).filter(|&page| !self.locators.has(page));
         self.source
-            .prefetch(&mut unread.map(|(page, _)| page.locator.range()))
+            .prefetch(&mut unread.map(|page| self.pages[page].locator.range()))
     }
 
     pub fn prefetch_details(&self) -> Result<()> {
@@ -62,8 +61,8 @@ impl List {
         let Some((&first, &last)) = positions.first().zip(positions.last()) else {
             return Ok(());
         };
-        let unread = (self.page_of(first).0..=self.page_of(last).0)
-            .filter(|&page| self.details[page].get().is_none());
+        let unread =
+            (self.page_of(first).0..=self.page_of(last).0).filter(|&page| !self.details.has(page));
         self.source.prefetch(&mut unread.flat_map(|page| {
             [
                 self.pages[page].locator.range(),
@@ -72,26 +71,24 @@ impl List {
         }))
     }
 
-    pub fn locator(&self, page: usize) -> Result<&Locator> {
-        let Page { locator, rows, .. } = self.pages[page];
-        cached(&self.locators[page], || {
-            locator.read(&*self.source, "the locator page", |bytes| {
-                Locator::parse(bytes, rows, self.stacks)
+    #[inline]
+    pub fn locator(&self, page: usize) -> Result<Held<'_, Locator>> {
+        self.locators.get(page, || {
+            let Page { locator, rows, .. } = self.pages[page];
+            let parse = |bytes: &[u8]| Locator::parse(bytes, rows, self.stacks);
+            Ok(Weighed {
+                value: locator.read(&*self.source, "the locator page", parse)?,
+                bytes: rows * LOCATION_BYTES,
             })
         })
     }
 
-    pub fn details(&self, page: usize) -> Result<&Details> {
-        let Page {
-            details,
-            first,
-            rows,
-            ..
-        } = self.pages[page];
-        let parse = |bytes: &[u8]| Details::parse(bytes, first, rows).map(Box::new);
-        Ok(cached(&self.details[page], || {
-            details.read(&*self.source, "the details page", parse)
-        })?)
+    pub fn details(&self, number: usize) -> Result<Held<'_, Details>> {
+        self.details.get(number, || {
+            let page = self.pages[number];
+            let read = |input: &mut Cursor| Details::read(input, page.first, page.rows);
+            Weighed::read(page.details, &*self.source, "the details page", read)
+        })
     }
 
     pub fn location(&self, position: usize) -> Result<Location> {
@@ -104,9 +101,23 @@ impl List {
         Ok(self.details(page)?.row(row))
     }
 
-    pub fn markup_page(&self, page: usize) -> Result<Option<Arc<Texts>>> {
+    /// Decodes the markup of a page that has some, and does not keep it.
+    pub fn read_markup(&self, page: usize) -> Result<Weighed<Texts>> {
         let Page { markup, rows, .. } = self.pages[page];
-        if markup.length == 0 {
+        let read = |input: &mut Cursor| Texts::read(input, rows, MAX_MARKUP_BYTES);
+        Weighed::read(markup, &*self.source, "the markup page", read)
+    }
+
+    /// How many of a page's records may be held at once with their markup: at least one.
+    pub fn rows_at_once(&self, page: usize) -> usize {
+        match self.markup_page(page) {
+            Ok(Some(texts)) => (MAX_MARKUP_BYTES / texts.longest().max(1)).max(1),
+            _ => self.pages[page].rows,
+        }
+    }
+
+    pub fn markup_page(&self, page: usize) -> Result<Option<Arc<Texts>>> {
+        if self.pages[page].markup.length == 0 {
             return Ok(None);
         }
         let mut last = self
@@ -114,11 +125,7 @@ impl List {
             .lock()
             .unwrap_or_else(std::sync::PoisonError::into_inner);
         if last.as_ref().is_none_or(|(kept, _)| *kept != page) {
-            let parse = |bytes: &[u8]| Texts::read(&mut Cursor::new(bytes), rows, MAX_MARKUP_BYTES);
-            *last = Some((
-                page,
-                Arc::new(markup.read(&*self.source, "the markup page", parse)?),
-            ));
+            *last = Some((page, Arc::new(self.read_markup(page)?.value)));
         }
         Ok(last.as_ref().map(|(_, texts)| texts.clone()))
     }

@@ -1,23 +1,23 @@
 //! The facts of acquisition for files of version 1, which hold them only in their markup.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use aird_format::{Result, SpectrumMeta, codec::text::Texts, facts};
 
-use super::list::List;
-use crate::cached::{cached, cells};
+use super::{list::List, shelf::Shelf};
+use crate::cached::cached;
 
 pub struct MarkupFacts {
     header: OnceLock<facts::Header>,
     /// Spectra are read in any order, so the list's one kept page would not do.
-    pages: Vec<OnceLock<Option<Arc<Texts>>>>,
+    pages: Shelf<Texts>,
 }
 
 impl MarkupFacts {
-    pub fn new(pages: usize) -> Self {
+    pub fn new(pages: usize, file_size: u64) -> Self {
         Self {
             header: OnceLock::new(),
-            pages: cells(pages),
+            pages: Shelf::new(pages, file_size),
         }
     }
 
@@ -33,8 +33,9 @@ impl MarkupFacts {
             return Ok(());
         }
         let (page, _) = list.page_of(meta.index);
-        if let Some(texts) = cached(&self.pages[page], || list.markup_page(page))? {
-            header.complete(meta, &list.markup_from(texts, meta.index)?);
+        if list.pages[page].markup.length > 0 {
+            let texts = self.pages.get(page, || list.read_markup(page))?;
+            header.complete(meta, &list.markup_from(&texts, meta.index)?);
         }
         Ok(())
     }

@@ -2,13 +2,21 @@ use std::collections::BTreeMap;
 
 use aird_format::{
     Result,
-    layout::{CATALOG_SECTION, MARKUP_SECTION, Page, Part},
+    layout::{CATALOG_SECTION, CHECKSUM_BYTES, MARKUP_SECTION, Page, Part},
 };
 use rayon::prelude::*;
 
-use super::{Native, band::with_tile, section};
+use super::{Native, band::with_tile};
 
-const TILE_SHARES: [&str; 4] = ["tags and zeros", "m/z", "intensity", "further arrays"];
+/// The last is for tiles whose arrays are compressed as one, and so have no sizes of their own.
+const TILE_SHARES: [&str; 5] = [
+    "tags and zeros",
+    "m/z",
+    "intensity",
+    "further arrays",
+    "all arrays together",
+];
+type Shares = [u64; TILE_SHARES.len()];
 
 impl Native {
     /// The bytes of each kind of content, which sum to the file's size.
@@ -17,7 +25,7 @@ impl Native {
         let shares = stacks
             .map(|stack| self.tile_bits(stack))
             .collect::<Result<Vec<_>>>()?;
-        let mut levels = BTreeMap::<u8, [u64; 4]>::new();
+        let mut levels = BTreeMap::<u8, Shares>::new();
         let mut chromatograms = 0;
         for (stack, bits) in self.catalog.stacks.iter().zip(shares) {
             match stack.block {
@@ -70,12 +78,14 @@ impl Native {
             ),
             (
                 "markup",
-                total(&mut pages(|page| page.markup).chain(section(&self.index, MARKUP_SECTION))),
+                total(&mut pages(|page| page.markup).chain(self.index.section(MARKUP_SECTION))),
             ),
             (
                 "index",
                 total(
-                    &mut section(&self.index, CATALOG_SECTION)
+                    &mut self
+                        .index
+                        .section(CATALOG_SECTION)
                         .into_iter()
                         .chain([self.index_part]),
                 ),
@@ -90,14 +100,17 @@ impl Native {
         Ok(sizes)
     }
 
-    fn tile_bits(&self, stack: usize) -> Result<[u64; 4]> {
+    fn tile_bits(&self, stack: usize) -> Result<Shares> {
         let directory = self.directory(stack)?;
         self.source.prefetch(&mut [directory.range()].into_iter())?;
-        let mut total = [0; 4];
+        let mut total = Shares::default();
         for band in 0..directory.bands() {
             let band = self.band(stack, band)?;
             for (_, part) in band.tiles() {
                 let bits = with_tile(|tile| band.decode(part, tile).map(|()| tile.bits))?;
+                if bits.iter().all(|&bits| bits == 0) {
+                    total[TILE_SHARES.len() - 1] += (part.length - CHECKSUM_BYTES) * 8;
+                }
                 total
                     .iter_mut()
                     .zip(bits)

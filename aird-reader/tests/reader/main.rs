@@ -8,5 +8,6 @@ mod lookups;
 mod measured;
 mod requests;
 mod round_trip;
+mod salvage;
 mod samples;
 mod xics;

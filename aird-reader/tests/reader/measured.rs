@@ -86,7 +86,7 @@ pub fn synthetic_frames(count: u32, points: u32) -> Vec<Spectrum> {
         let point = |place: u32| {
             let noise = (place + 7919 * number + 1).wrapping_mul(0x9e37_79b9);
             let noise = (noise ^ noise >> 15).wrapping_mul(0x85eb_ca6b) >> 4;
-            let (flights, scans) = if place % 3 == 0 {
+            let (flights, scans) = if place.is_multiple_of(3) {
                 (5, 40)
             } else {
                 (390_000, 900)

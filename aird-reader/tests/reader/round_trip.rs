@@ -78,6 +78,8 @@ fn every_bound_holds_for_every_point() {
         lossy(3e-3, 1e-7, 0.0),
         lossy(1.0, 0.5, 0.0),
         lossy(1e-20, 0.0, 0.005),
+        samples::within_ppm(1.0),
+        samples::within_ppm(200.0),
     ];
     for kind in KINDS {
         for (seed, precision) in (0..).zip(precisions) {
@@ -102,7 +104,11 @@ fn every_bound_holds_for_every_point() {
                     let bound = precision.intensity_absolute_error
                         + precision.intensity_relative_error * intensity.abs();
                     assert!(
-                        within(source.mz[point], read.mz[point], precision.mz_error),
+                        within(
+                            source.mz[point],
+                            read.mz[point],
+                            precision.mz_bound(source.mz[point])
+                        ),
                         "{kind:?} {precision}: m/z {} became {}",
                         source.mz[point],
                         read.mz[point]

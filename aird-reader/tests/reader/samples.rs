@@ -196,6 +196,13 @@ pub fn isolate(spectrum: &mut Spectrum, target: f64, offset: Option<f64>) {
     (spectrum.meta.ms_level, spectrum.meta.precursors) = (2, vec![precursor]);
 }
 
+pub fn within_ppm(ppm: f64) -> Precision {
+    let mut precision = Precision::default();
+    precision.mz_error = 0.0;
+    precision.mz_relative_error = ppm / 1e6;
+    precision
+}
+
 pub fn options(precision: Precision, layers: usize) -> Options {
     let mut options = Options::default();
     (options.precision, options.layers) = (precision, layers);

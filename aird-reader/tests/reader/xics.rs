@@ -135,7 +135,11 @@ fn queries_hold_for_every_kind_of_data_and_precision() {
     let mut coarse = Precision::default();
     coarse.mz_error = 0.4;
     for kind in KINDS {
-        for (precision, layers) in [(Precision::LOSSLESS, 256), (coarse, rng.usize(1..30))] {
+        for (precision, layers) in [
+            (Precision::LOSSLESS, 256),
+            (coarse, rng.usize(1..30)),
+            (samples::within_ppm(900.0), 256),
+        ] {
             let run = stored(
                 &samples::spectra(kind, 34, 1300, rng.u64(..)),
                 options(precision, layers),

@@ -6,7 +6,7 @@ use aird::convert::{Arrays, Destination, Format, Layout, Options, OutputFormat, 
 use pyo3::{prelude::*, types::PyTuple};
 
 use crate::{
-    error::with_keywords,
+    error::{OrRaise, with_keywords},
     keywords::{CODECS, Keywords},
     work::parallel,
 };
@@ -30,7 +30,10 @@ pub fn options(given: &Keywords<'_>) -> PyResult<Options> {
     options.to = given.choice("to", &OUTPUT_FORMATS)?;
     options.lossless = given.flag("lossless")?;
     options.mz_decimals = given.get("mz_decimals")?;
-    options.mz_error = given.get("mz_error")?;
+    match given.get::<String>("mz_error") {
+        Ok(Some(text)) => options = options.with_mz_error(&text).or_raise()?,
+        _ => options.mz_error = given.get("mz_error")?,
+    }
     options.intensity_error = given.get("intensity_error")?;
     options.intensity_decimals = given.get("intensity_decimals")?;
     options.drop_zeros = given.flag("drop_zeros")?;

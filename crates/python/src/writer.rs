@@ -34,6 +34,7 @@ fn storage(given: &aird::convert::Options) -> Result<Options> {
     if given.lossless
         && (given.drop_zeros
             || mz_error
+                .or(given.mz_error_ppm)
                 .or(given.intensity_error)
                 .or(intensity_step)
                 .is_some())
@@ -42,17 +43,11 @@ fn storage(given: &aird::convert::Options) -> Result<Options> {
             "lossless=True allows no other choice of precision",
         ));
     }
-    if given.mz_error.is_some() && given.mz_decimals.is_some() {
+    if given.mz_error.or(given.mz_error_ppm).is_some() && given.mz_decimals.is_some() {
         return Err(Error::invalid("give mz_decimals= or mz_error=, not both"));
     }
     let mut options = Options::default();
-    if given.lossless {
-        options.precision = Precision::LOSSLESS;
-    }
-    options.precision.mz_error = mz_error.unwrap_or(options.precision.mz_error);
-    options.precision.intensity_relative_error = given.intensity_error.unwrap_or(0.0);
-    options.precision.intensity_absolute_error = intensity_step.unwrap_or(0.0);
-    options.precision.drop_zeros = given.drop_zeros;
+    options.precision = given.precision(options.precision);
     options.layers = given.layers.unwrap_or(options.layers);
     options.codec = given.codec.unwrap_or(options.codec);
     options.no_json = given.no_json;

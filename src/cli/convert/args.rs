@@ -73,10 +73,10 @@ pub struct Args {
     /// Round m/z to 4, 5 or 6 decimals
     #[arg(long, help_heading = "Precision", value_name = "D", value_parser = value_parser!(u8).range(4..=6))]
     mz_decimals: Option<u8>,
-    /// Allow this absolute error in m/z
-    #[arg(long, help_heading = "Precision", value_name = "ABS", value_parser = up_to(1.0),
+    /// Allow this error in m/z: absolute as in 1e-4, or relative as in 1ppm
+    #[arg(long, help_heading = "Precision", value_name = "ERROR", value_parser = mz_error,
         allow_negative_numbers = true, conflicts_with_all = ["mz_decimals", "compat"])]
-    mz_error: Option<f64>,
+    mz_error: Option<MzError>,
     /// Allow this error in intensity, as a fraction of it
     #[arg(long, help_heading = "Precision", value_name = "REL", value_parser = up_to(0.5),
         allow_negative_numbers = true, conflicts_with_all = ["intensity_decimals", "compat"])]
@@ -116,6 +116,20 @@ pub struct Args {
     no_index: bool,
 }
 
+#[derive(Clone, Copy)]
+struct MzError {
+    absolute: Option<f64>,
+    ppm: Option<f64>,
+}
+
+fn mz_error(text: &str) -> Result<MzError> {
+    let options = Options::default().with_mz_error(text)?;
+    Ok(MzError {
+        absolute: options.mz_error,
+        ppm: options.mz_error_ppm,
+    })
+}
+
 impl Args {
     pub fn options(&self) -> Result<Options> {
         let windows = self.windows.as_ref().map(aird_table::read_windows);
@@ -123,7 +137,8 @@ impl Args {
             to: self.to,
             lossless: self.lossless,
             mz_decimals: self.mz_decimals,
-            mz_error: self.mz_error,
+            mz_error: self.mz_error.and_then(|error| error.absolute),
+            mz_error_ppm: self.mz_error.and_then(|error| error.ppm),
             intensity_error: self.intensity_error,
             intensity_decimals: self.intensity_decimals,
             drop_zeros: self.drop_zeros,

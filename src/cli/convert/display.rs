@@ -63,10 +63,9 @@ pub fn sizes(input: u64, output: u64) -> String {
 
 pub fn summary(report: &Report, elapsed: Duration) -> String {
     let sizes = sizes(report.input_bytes, report.output_bytes);
-    let precision = report.precision.map(|precision| format!("; {precision}"));
     let (output, seconds) = (report.output.display(), elapsed.as_secs_f64());
-    format!(
-        "{output}: {sizes} in {seconds:.2} s{}",
-        precision.unwrap_or_default()
-    )
+    let mut parts = vec![format!("{output}: {sizes} in {seconds:.2} s")];
+    parts.extend(report.precision.map(|precision| precision.to_string()));
+    parts.extend(report.history.iter().cloned());
+    parts.join("; ")
 }

@@ -11,7 +11,7 @@ use crate::convert::{
 
 pub(super) struct RunSource(pub Run);
 
-pub(super) fn origin_of(run: &Run) -> Origin {
+fn origin_of(run: &Run) -> Origin {
     let index = run.index();
     let format = index.description.source_format.as_deref();
     Origin {

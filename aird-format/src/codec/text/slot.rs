@@ -126,6 +126,7 @@ impl Slot {
         let (mut counts, origin) = ([0; 3], |rank| Origin::of(codes[rank]) as usize);
         let rows = Choices::read(input, (rows, last), "a style's rank", origin, &mut counts)?;
         let stored = Floats::read(input, counts[Origin::Stored as usize])?;
+        input.claim(counts[Origin::Literal as usize] * size_of::<Vec<u8>>())?;
         let literals = (0..counts[Origin::Literal as usize])
             .map(|_| Ok(text.bytes()?.to_vec()))
             .collect::<Result<_>>()?;

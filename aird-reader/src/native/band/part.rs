@@ -40,7 +40,7 @@ impl<'a> Band<'a> {
     /// A layer with each of the band's arrays, and no points.
     pub fn empty_layer(&self) -> Layer<'a> {
         Layer {
-            recipe: &self.decoding.recipe,
+            decoding: self.decoding.clone(),
             streams: self.streams(Vec::new),
         }
     }

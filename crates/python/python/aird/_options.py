@@ -52,7 +52,7 @@ class StorageOptions(TypedDict, total=False):
 
     lossless: bool
     mz_decimals: int | None
-    mz_error: float | None
+    mz_error: float | str | None
     intensity_error: float | None
     intensity_decimals: int | None
     drop_zeros: bool
