@@ -15,6 +15,7 @@
 mod destination;
 mod files;
 mod options;
+mod original;
 mod output_format;
 mod paths;
 mod pipe;
@@ -37,6 +38,7 @@ pub(crate) use files::index_beside;
 pub(crate) use files::output_path;
 use files::spare_input;
 pub use options::Options;
+pub use original::{Restoration, restoration};
 pub use output_format::OutputFormat;
 pub(crate) use paths::display_name;
 use progress::Progress;
@@ -96,7 +98,7 @@ pub fn compare(run: &Run, source: impl AsRef<Path>) -> Result<Comparison> {
     let name = display_name(source.as_ref());
     let mut carry_on = |_| ControlFlow::Continue(());
     let compared = sources::open(source.as_ref(), &Options::default()).and_then(|source| {
-        let sink = Box::new(CompareSink::new(run, &source.origin(), &name));
+        let sink = Box::new(CompareSink::new(run, &*source, &name));
         pipe::pump(source, &mut [], sink, &mut Progress::new(&mut carry_on))
     });
     compared.map_err(|error| error.in_file(&name))

@@ -26,6 +26,12 @@ pub struct Description {
     /// That file's length in bytes.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub source_bytes: Option<u64>,
+    /// That file's SHA-256 in hexadecimal, if it was mzML, mzXML or MGF.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub source_sha256: Option<String>,
+    /// Its SHA-1, if it was mzXML or MGF. An mzML file made from those must state it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub source_sha1: Option<String>,
     /// What has been left out of the run or changed in it since: a sentence for each step, oldest
     /// first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

@@ -384,6 +384,16 @@ pub struct Array {
 }
 
 impl Array {
+    /// The name of an array that only export reads: where each point stood in the source.
+    #[doc(hidden)]
+    pub const SOURCE_POSITION: &str = "source position";
+
+    /// Whether this is that array, which is no part of the data.
+    #[doc(hidden)]
+    pub fn is_source_position(&self) -> bool {
+        self.name == Self::SOURCE_POSITION && self.accession.is_none()
+    }
+
     /// An array known only by name.
     pub fn new(name: impl Into<String>, values: Vec<f64>) -> Self {
         Self {

@@ -82,8 +82,8 @@ impl Upstream {
         self.census.get_or_init(|| {
             let mut index = Index::default();
             (index.format, index.version) = (self.reader.generation(), 0);
-            (index.description, index.precision) =
-                (self.reader.description(), self.reader.precision());
+            index.description = self.reader.description();
+            let mut highest = 0.0;
             (index.spectra, index.chromatograms) = (
                 self.reader.metas().len(),
                 self.reader.chromatogram_metas().len(),
@@ -103,6 +103,7 @@ impl Upstream {
                             points[position] = spectrum.mz.len() as u32;
                             block.points += spectrum.mz.len() as u64;
                             block.include_mz(&spectrum.mz, 0.0);
+                            highest = spectrum.intensity.into_iter().fold(highest, f64::max);
                         }
                         Err(error) => failures.push((position, error)),
                     }
@@ -110,6 +111,7 @@ impl Upstream {
                 index.points += block.points;
                 index.blocks.push(block);
             }
+            index.precision = self.reader.precision_up_to(highest);
             Census {
                 index,
                 points,

@@ -6,7 +6,7 @@ use std::{
 use aird_format::{Error, Precision, Result};
 use aird_reader::Run;
 
-use crate::convert::{Comparison, compare, ranges};
+use crate::convert::{Comparison, Restoration, compare, ranges, restoration};
 
 /// Check every checksum and, given the source, every value
 #[derive(clap::Args)]
@@ -19,6 +19,9 @@ pub struct Args {
     /// Compare every value with this file, against the recorded bounds
     #[arg(long, value_name = "FILE")]
     source: Option<PathBuf>,
+    /// Do not restore a lossless file's source to check its SHA-256, which is slow for zlib arrays
+    #[arg(long)]
+    quick: bool,
 }
 
 pub fn run(args: Args) -> Result<()> {
@@ -65,9 +68,43 @@ fn verify(run: &Run, args: &Args, out: &mut impl Write) -> Result<()> {
         "{}: {checked}; {spectra} spectra, {chromatograms} chromatograms",
         run.name()
     )?;
-    match &args.source {
-        Some(source) => Ok(describe(&compare(run, source)?, &index.precision, out)?),
-        None => Ok(()),
+    let mut comparison = None;
+    if let Some(source) = &args.source {
+        let found = comparison.insert(compare(run, source)?);
+        describe(found, &index.precision, out)?;
+    }
+    if !args.quick && comparison.as_ref().is_none_or(|found| found.same_markup) {
+        let is_other_file = comparison.is_some_and(|found| found.same_file == Some(false));
+        describe_export(&restoration(run)?, is_other_file, out)?;
+    }
+    Ok(())
+}
+
+/// `is_other_file` says that the source that was compared is not the file that was converted.
+fn describe_export(
+    restoration: &Restoration,
+    is_other_file: bool,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    match restoration {
+        Restoration::Less => Ok(()),
+        _ if is_other_file => writeln!(
+            out,
+            "export: same values and text; the file that was converted had another SHA-256"
+        ),
+        Restoration::SameBytes {
+            sha256,
+            was_gzipped,
+        } => {
+            let state = if *was_gzipped { " once gunzipped" } else { "" };
+            writeln!(
+                out,
+                "export: same bytes as the source{state}, with --original (SHA-256 {sha256})"
+            )
+        }
+        Restoration::SameValuesAndText { reason } => {
+            writeln!(out, "export: same values and text; {reason}")
+        }
     }
 }
 
@@ -99,6 +136,20 @@ fn describe(found: &Comparison, bounds: &Precision, out: &mut impl Write) -> io:
             out,
             "isolation windows: not the source's in {} spectra",
             found.changed_windows
+        )?;
+    }
+    if found.outdated_spectra > 0 {
+        writeln!(
+            out,
+            "metadata: this release reads the text of {} spectra otherwise; convert the source again to update it",
+            found.outdated_spectra
+        )?;
+    }
+    if !found.not_compared.is_empty() {
+        writeln!(
+            out,
+            "not compared, as the formats differ: {}",
+            found.not_compared.join(", ")
         )?;
     }
     match found.same_markup {

@@ -1,4 +1,4 @@
-use aird_exchange::Arrays;
+use aird_exchange::{Arrays, Fidelity};
 use aird_format::{Error, Precision, Result, Tolerance};
 use aird_upstream::Layout;
 use aird_writer::Codec;
@@ -16,6 +16,9 @@ pub struct Options {
     pub to: Option<OutputFormat>,
     /// Keep every value bit for bit, and the order of points.
     pub lossless: bool,
+    /// On export, write the source's very bytes or fail. On the way to Aird, be lossless and make
+    /// sure that such an export will work, which is slow for compressed arrays.
+    pub original: bool,
     /// Round m/z to so many decimals.
     pub mz_decimals: Option<u8>,
     /// The largest absolute m/z error.
@@ -88,10 +91,37 @@ impl Options {
             || self.drop_zeros
     }
 
+    /// How much of a source in mzML, mzXML or MGF must be kept.
+    pub(super) fn fidelity(&self) -> Fidelity {
+        if self.original {
+            Fidelity::ProvenBytes
+        } else if self.lossless {
+            Fidelity::Bytes
+        } else {
+            Fidelity::Text
+        }
+    }
+
+    /// Refuses `--original` where it could not give the source's bytes.
+    fn validate_original(&self, target: OutputFormat, origin: &Origin) -> Result<()> {
+        let changes_text = self.arrays.is_some() || self.no_index || !self.windows.is_empty();
+        let cause = match (origin.format, target) {
+            _ if !self.subset.is_whole() => "--original allows no subset".to_owned(),
+            _ if self.changes_values() || changes_text || self.compat.is_some() => {
+                "--original allows no flag that changes values or text".to_owned()
+            }
+            (None, _) => "--original is for runs that came from mzML, mzXML or MGF".to_owned(),
+            (Some(_), OutputFormat::Aird) if !origin.is_aird => return Ok(()),
+            (Some(source), _) if target == OutputFormat::Exchange(source) => return Ok(()),
+            (Some(source), _) => format!("the source was {source}, so --original writes only that"),
+        };
+        Err(Error::invalid(cause))
+    }
+
     /// The precision asked for, with `base` supplying what was not.
     #[doc(hidden)]
     pub fn precision(&self, base: Precision) -> Precision {
-        let mut precision = if self.lossless {
+        let mut precision = if self.lossless || self.original {
             Precision::LOSSLESS
         } else {
             base
@@ -116,6 +146,9 @@ impl Options {
     /// Refuses choices that contradict each other or would have no effect.
     pub(super) fn validate(&self, target: OutputFormat, origin: &Origin) -> Result<()> {
         self.subset.validate()?;
+        if self.original {
+            self.validate_original(target, origin)?;
+        }
         let (to_aird, compat) = (target == OutputFormat::Aird, self.compat.is_some());
         let bounds = self.has_mz_error() || self.intensity_error.is_some();
         let is_window =
@@ -144,6 +177,10 @@ impl Options {
             (
                 compat && (self.lossless || bounds || self.codec.is_some()),
                 "--compat stores fixed decimals with its own codecs; use --mz-decimals and --intensity-decimals",
+            ),
+            (
+                !compat && self.layers.is_some_and(|layers| layers > 256),
+                "--layers above 256 is only for --compat stack-zdpd",
             ),
             (
                 self.no_json && (!to_aird || compat),

@@ -4,6 +4,7 @@ mod aird;
 pub(super) mod compare;
 mod compat;
 mod export;
+pub(super) mod records;
 pub(super) mod stage;
 
 use std::path::Path;

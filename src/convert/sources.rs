@@ -39,7 +39,7 @@ pub(super) fn open(input: &Path, options: &Options) -> Result<Box<dyn Source>> {
         io::copy(&mut stream.bytes, &mut copy)?;
         return open_aird(copy.path(), options);
     }
-    match TextSource::new(stream, file_name(input)) {
+    match TextSource::new(stream, file_name(input), options.fidelity()) {
         Ok(source) => Ok(Box::new(source)),
         Err(_) if options.salvage || is_named_as_aird(input) => open_aird(input, options),
         Err(error) => aird_bruker::refuse_other_vendors(input).and(Err(error)),

@@ -61,7 +61,7 @@ def test_counts_are_the_manifests(aird, trip, shared_data):
             info["points"] or len(aird("chromatogram", stored, "--all").stdout.splitlines()) - 1
         )
         assert points == int(rows[f"runs/{trip.source.name}"]["total_points"])
-        aird("verify", stored, "--source", trip.source)
+        aird("verify", stored, "--source", trip.source, "--quick")
 
 
 def test_lossless_returns_everything(trip):
@@ -79,6 +79,12 @@ def test_lossless_returns_everything(trip):
         if b"<mzML" in source and b"<indexedmzML" not in source:
             returned = re.sub(rb"<indexedmzML[^>]*>\r?\n", b"", returned, count=1)
         assert returned[:end] == source[:end]
+
+
+def test_original_returns_the_very_bytes(aird, trip):
+    path = trip.folder / ("original" + judges.suffix(trip.source))
+    aird("convert", trip.stored["lossless"], "-o", path, "--original")
+    assert path.read_bytes() == judges.content(trip.source)
 
 
 def test_default_only_rounds_and_sorts(trip):

@@ -2,6 +2,15 @@
 //!
 //! Records of one file differ in little but their numbers, and many of those are known from
 //! elsewhere: each string comes with *hints*, values that its numbers may merely repeat.
+//!
+//! ```text
+//! strings    <scan num="7" level="2" time="1.50">   <scan num="8" level="2" time="1.75">
+//! template   <scan num="_" level="2" time="_">      three pieces around two slots
+//! slot 1     hinted, hinted                         the scan number is known already
+//! slot 2     1.5, 1.75, with two decimals
+//! ```
+//!
+//! Writing prints every number again and compares, so each string comes back byte for byte.
 
 mod slot;
 mod template;
@@ -42,17 +51,21 @@ pub fn write<H: AsRef<[f64]>>(out: &mut Vec<u8>, texts: &[&[u8]], hints: &[H], c
         return;
     }
     let (templates, choices) = Template::gather(texts);
-    let (mut literals, mut columns) = (Vec::new(), Vec::new());
+    // All text goes into one compressed field, and all numbers into columns after it.
+    let mut literals = Vec::new();
+    let mut columns = Vec::new();
     for template in &templates {
         let hints: Vec<&[f64]> = template
             .rows
             .iter()
             .map(|&row| hints[row].as_ref())
             .collect();
-        let (pieces, slots) = template.varying();
-        literals.put_count(slots.len());
-        pieces.iter().for_each(|piece| literals.put_bytes(piece));
-        for numbers in &slots {
+        let varying = template.varying();
+        literals.put_count(varying.columns.len());
+        for piece in &varying.pieces {
+            literals.put_bytes(piece);
+        }
+        for numbers in &varying.columns {
             Slot::write(&mut columns, &mut literals, numbers, &hints, codec);
         }
     }
@@ -67,7 +80,30 @@ pub fn write<H: AsRef<[f64]>>(out: &mut Vec<u8>, texts: &[&[u8]], hints: &[H], c
 pub struct Texts {
     /// Each string's template, and its place among that template's strings.
     rows: Choices,
-    templates: Vec<(Vec<Vec<u8>>, Vec<Slot>)>,
+    templates: Vec<Form>,
+}
+
+/// A template as it is read: text and slots in turn.
+struct Form {
+    /// One more than there are slots.
+    pieces: Vec<Vec<u8>>,
+    slots: Vec<Slot>,
+}
+
+impl Form {
+    /// Reads the pieces around so many slots, which together make at most `longest` bytes.
+    fn read_pieces(literals: &mut Cursor, slots: usize, longest: usize) -> Result<Vec<Vec<u8>>> {
+        let mut pieces = Vec::new();
+        // Each slot prints at least one digit.
+        let mut length = slots;
+        for _ in 0..=slots {
+            let piece = literals.bytes()?;
+            length += piece.len();
+            pieces.push(piece.to_vec());
+        }
+        bounded(length as i64, longest, "a template's length")?;
+        Ok(pieces)
+    }
 }
 
 impl Texts {
@@ -94,18 +130,11 @@ impl Texts {
                 MAX_CELLS,
                 "the count of numbers in texts",
             )?;
-            let pieces: Vec<_> = (0..=slots)
-                .map(|_| Ok(literals.bytes()?.to_vec()))
-                .collect::<Result<_>>()?;
-            bounded(
-                (pieces.iter().map(Vec::len).sum::<usize>() + slots) as i64,
-                longest,
-                "a template's length",
-            )?;
+            let pieces = Form::read_pieces(&mut literals, slots, longest)?;
             let slots = (0..slots)
                 .map(|_| Slot::read(input, &mut literals, rows))
                 .collect::<Result<_>>()?;
-            templates.push((pieces, slots));
+            templates.push(Form { pieces, slots });
         }
         Ok(Self { rows, templates })
     }
@@ -113,7 +142,7 @@ impl Texts {
     /// The most that printing a string adds to what is stored for that string alone.
     pub fn longest(&self) -> usize {
         let templates = self.templates.iter();
-        let lengths = templates.map(|(pieces, slots)| {
+        let lengths = templates.map(|Form { pieces, slots }| {
             pieces.iter().map(Vec::len).sum::<usize>() + MAX_NUMBER_BYTES * slots.len()
         });
         lengths.max().unwrap_or(0)
@@ -122,7 +151,7 @@ impl Texts {
     /// The string in `row`, given the hints that it was written with.
     pub fn get(&self, row: usize, hints: &[f64]) -> Vec<u8> {
         let (template, place) = self.rows.get(row);
-        let (pieces, slots) = &self.templates[template];
+        let Form { pieces, slots } = &self.templates[template];
         let mut text =
             Vec::with_capacity(pieces.iter().map(Vec::len).sum::<usize>() + 16 * slots.len());
         text.extend_from_slice(&pieces[0]);
@@ -133,6 +162,7 @@ impl Texts {
         text
     }
 
+    /// The same as text, with any invalid UTF-8 replaced.
     pub fn string(&self, row: usize, hints: &[f64]) -> String {
         String::from_utf8(self.get(row, hints))
             .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned())

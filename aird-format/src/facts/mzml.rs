@@ -64,6 +64,10 @@ pub fn read_spectrum<'a>(
     for tag in Tags::new(markup) {
         match tag.name {
             b"cvParam" => terms.read(&tag),
+            // Our own exports state it so, as the vocabulary has no place for it outside a precursor.
+            b"userParam" if tag.attribute("name") == Some(b"source energy") => {
+                terms.meta.source_energy = tag.number("value");
+            }
             b"referenceableParamGroupRef" => {
                 let group = tag.attribute("ref").and_then(|id| header.groups.get(id));
                 for parameter in group.into_iter().flat_map(|group| Tags::new(group)) {

@@ -40,7 +40,12 @@ pub fn read_scan<'a>(markup: &'a [u8], meta: &mut SpectrumMeta) -> Option<&'a [u
                 let parent = tag.number("precursorScanNum");
                 meta.parent_id = parent.map(|scan| format!("scan={scan}"));
             }
-            b"peaks" => break,
+            // Our own exports state so what the schema has no attribute for.
+            b"nameValue" => match tag.attribute("name") {
+                Some(b"injectionTime") => meta.injection_time = tag.number("value"),
+                Some(b"lockMass") => meta.lock_mass = tag.number("value") == Some(1.0),
+                _ => {}
+            },
             _ => {}
         }
     }

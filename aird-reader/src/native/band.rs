@@ -248,6 +248,9 @@ impl Layer<'_> {
             .arrays
             .iter_mut()
             .for_each(|array: &mut Array| array.values = next());
+        if !in_source_order {
+            points.arrays.retain(|array| !array.is_source_position());
+        }
         if let Some(order) = order {
             points.gather(&order);
         }

@@ -1,14 +1,33 @@
 //! A run's markup: the source's text outside its records, with a mark where they were.
 //!
 //! A mark is byte 1, a letter, a decimal number and `;`. `S` and `C` stand for so many spectra
-//! or chromatograms, and `W` records a wide encoding.
+//! or chromatograms, and `W` records a wide encoding. The original record may follow all that.
+
+use std::collections::VecDeque;
 
 use aird_format::{Error, MAX_MARKUP_BYTES, Result};
 
 use crate::{markup::MARK, record::RecordKind, text::Wide, xml::at_byte};
 
+/// An index longer than this is not kept, which bounds the memory that it takes.
+const MOST_KEPT_INDEX_BYTES: usize = 256 << 20;
+
+/// The source's text that is neither in the frame nor in a record.
+#[derive(Default)]
+pub(crate) struct Leftovers {
+    pub(crate) index: Vec<u8>,
+    /// How many bytes of the frame's text follow the index.
+    pub(crate) after_index: usize,
+    /// What follows the end of the document, and cannot be in markup.
+    pub(crate) padding: Vec<u8>,
+    /// Whether the index was too long to keep.
+    pub(crate) overflowed: bool,
+}
+
 #[derive(Default)]
 pub(crate) struct FrameBuilder {
+    /// Absent unless the source's very bytes are wanted.
+    pub(crate) leftovers: Option<Leftovers>,
     text: Vec<u8>,
     /// The records since the latest text.
     run: Option<(RecordKind, usize)>,
@@ -33,7 +52,28 @@ impl FrameBuilder {
         }
         self.end_run();
         self.text.extend_from_slice(text);
+        if let Some(leftovers) = &mut self.leftovers
+            && !leftovers.index.is_empty()
+        {
+            leftovers.after_index += text.len();
+        }
         Ok(())
+    }
+
+    /// Takes a part of the source's index, which the frame leaves out.
+    pub(crate) fn push_index(&mut self, text: &[u8]) {
+        if let Some(leftovers) = &mut self.leftovers {
+            leftovers.overflowed |= leftovers.index.len() + text.len() > MOST_KEPT_INDEX_BYTES;
+            if !leftovers.overflowed {
+                leftovers.index.extend_from_slice(text);
+            }
+        }
+    }
+
+    pub(crate) fn push_padding(&mut self, text: &[u8]) {
+        if let Some(leftovers) = &mut self.leftovers {
+            leftovers.padding.extend_from_slice(text);
+        }
     }
 
     /// Whether the latest thing was a record of this kind.
@@ -90,7 +130,7 @@ pub(crate) struct Frame {
 impl Frame {
     pub(crate) fn parse(markup: &[u8]) -> Result<Self> {
         let damaged = || Error::corrupt("the run's markup is damaged");
-        let mut segments = markup.split(|&byte| byte == MARK);
+        let mut segments = crate::without_original(markup).split(|&byte| byte == MARK);
         let mut parts = vec![Part::Text(segments.next().unwrap_or_default().to_vec())];
         let mut wide = None;
         for segment in segments {
@@ -109,6 +149,21 @@ impl Frame {
             parts.push(Part::Text(segment[end + 1..].to_vec()));
         }
         Ok(Self { parts, wide })
+    }
+
+    /// The kinds and numbers of the records, in the order in which they must be written.
+    pub(crate) fn turns(&self) -> VecDeque<(RecordKind, usize)> {
+        let turns = self.parts.iter().filter_map(|part| match part {
+            Part::Records(kind, count @ 1..) => Some((*kind, *count)),
+            _ => None,
+        });
+        turns.collect()
+    }
+
+    /// How many records of a kind there is room for.
+    pub(crate) fn count(&self, kind: RecordKind) -> usize {
+        let turns = self.turns().into_iter().filter(|(held, _)| *held == kind);
+        turns.fold(0, |sum, (_, count)| sum.saturating_add(count))
     }
 
     /// Makes room for exactly `count` records of a kind, and says whether that changed anything.

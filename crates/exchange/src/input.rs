@@ -6,7 +6,8 @@ use aird_format::{Error, ErrorKind, Result};
 use flate2::read::MultiGzDecoder;
 
 use crate::{
-    limits,
+    digest::Digester,
+    limits, original,
     text::{Narrowed, Wide},
 };
 
@@ -14,12 +15,19 @@ use crate::{
 const READ_BYTES: usize = 1 << 18;
 /// Larger records take the buffer with them instead of being copied.
 const MOVE_BYTES: usize = 1 << 23;
+/// Enough to recognise gzip and wide encodings.
+const PEEK_BYTES: u64 = 8;
+/// Enough for a gzip header with a file name.
+const GZIP_HEADER_BYTES: u64 = 1024;
 
 type Source<'a> = Box<dyn Read + Send + 'a>;
 
 pub(crate) struct Input<'a> {
     source: Source<'a>,
     pub(crate) wide: Option<Wide>,
+    /// Hashes the stream as it arrives.
+    pub(crate) file_digester: Digester,
+    pub(crate) gzipped: Option<Gzipped>,
     buffer: Vec<u8>,
     /// The pending bytes of `buffer`; what follows them is room for the next read.
     start: usize,
@@ -29,14 +37,31 @@ pub(crate) struct Input<'a> {
     failure: Option<Error>,
 }
 
+/// What there is to know of a stream that arrives gzipped.
+pub(crate) struct Gzipped {
+    pub(crate) header: Vec<u8>,
+    /// Hashes what is inside.
+    pub(crate) digester: Digester,
+}
+
 impl<'a> Input<'a> {
     pub(crate) fn new(source: impl Read + Send + 'a) -> Result<Self> {
-        let (mut start, mut source) = peek(Box::new(source))?;
+        let file_digester = Digester::sha256_and_sha1();
+        let (mut start, mut source) = peek(Box::new(file_digester.tap(source)), PEEK_BYTES)?;
+        let mut gzipped = None;
         // Browsers and servers sometimes gzip a file that is gzipped already.
         for _ in 0..2 {
             if start.starts_with(b"\x1f\x8b") {
-                (start, source) = peek(Box::new(MultiGzDecoder::new(source)))?;
+                (start, source) = peek(source, GZIP_HEADER_BYTES)?;
+                gzipped.get_or_insert_with(|| Gzipped {
+                    header: original::gzip_header(&start).to_vec(),
+                    digester: Digester::sha256(),
+                });
+                (start, source) = peek(Box::new(MultiGzDecoder::new(source)), PEEK_BYTES)?;
             }
+        }
+        if let Some(gzipped) = &gzipped {
+            source = Box::new(gzipped.digester.tap(source));
         }
         let wide = Wide::detect(&start);
         if let Some(wide) = wide {
@@ -45,6 +70,8 @@ impl<'a> Input<'a> {
         Ok(Self {
             source,
             wide,
+            file_digester,
+            gzipped,
             buffer: Vec::new(),
             start: 0,
             end: 0,
@@ -122,9 +149,9 @@ impl<'a> Input<'a> {
     }
 }
 
-fn peek(mut source: Source<'_>) -> Result<(Vec<u8>, Source<'_>)> {
+fn peek(mut source: Source<'_>, length: u64) -> Result<(Vec<u8>, Source<'_>)> {
     let mut start = Vec::new();
-    let read = source.by_ref().take(8).read_to_end(&mut start);
+    let read = source.by_ref().take(length).read_to_end(&mut start);
     read.map_err(explain)?;
     Ok((start.clone(), Box::new(Cursor::new(start).chain(source))))
 }

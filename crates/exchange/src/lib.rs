@@ -22,12 +22,15 @@
 //! # Ok::<(), aird_format::Error>(())
 //! ```
 
+mod activation;
 mod array;
 mod base64;
 pub mod compact;
 mod details;
+mod digest;
 mod format;
 mod frame;
+mod history;
 mod input;
 mod limits;
 mod markup;
@@ -35,6 +38,7 @@ mod mgf;
 mod mzml;
 mod mzxml;
 pub mod numpress;
+mod original;
 mod outline;
 mod reader;
 mod record;
@@ -45,8 +49,10 @@ mod writer;
 mod xml;
 
 pub use format::Format;
+pub use history::WINDOWS_REPLACED;
 pub use mgf::mgf_text;
+pub use original::{Fidelity, OriginalWriter, original_sha256, without_original};
 pub use outline::Outline;
 pub use reader::{Reader, Summary};
 pub use record::Record;
-pub use writer::{Arrays, WriteOptions, Writer, seekable};
+pub use writer::{Arrays, Changes, WriteOptions, Writer, seekable};

@@ -14,3 +14,8 @@ pub(crate) const ATTRIBUTES: usize = 256;
 pub(crate) const TERMS: usize = 4096;
 /// The text that one record's references to parameter groups stand for.
 pub(crate) const EXPANDED_BYTES: usize = 1 << 20;
+
+/// The text of the source's index.
+pub(crate) fn index_bytes(records: usize) -> u64 {
+    aird_format::MAX_MARKUP_BYTES as u64 + 1024 * records as u64
+}

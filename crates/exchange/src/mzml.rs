@@ -10,6 +10,7 @@ mod read;
 mod restore;
 pub(crate) mod subset;
 mod terms;
+mod window;
 
 pub(crate) use details::details;
 pub(crate) use header::Header;
@@ -18,3 +19,4 @@ pub(crate) use restore::{
     plain::{Fits, PlainRecord},
     restore,
 };
+pub(crate) use window::restate_window;

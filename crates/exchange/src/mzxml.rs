@@ -6,12 +6,14 @@ mod peaks;
 mod read;
 mod restore;
 pub(crate) mod subset;
+mod window;
 
 use aird_format::{Description, Result};
 
 pub(crate) use meta::details;
 pub(crate) use read::read;
 pub(crate) use restore::restore;
+pub(crate) use window::restate_window;
 
 use crate::{
     text::Charset,

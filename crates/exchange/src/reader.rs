@@ -6,10 +6,12 @@ use rayon::prelude::*;
 use crate::{
     Format, Outline, Record,
     array::Budget,
-    frame::FrameBuilder,
+    frame::{FrameBuilder, Leftovers},
+    history,
     input::Input,
     mgf, mzml, mzxml,
-    record::Piece,
+    original::{Fidelity, Recorder, Sighting, Streams},
+    record::{Piece, Reading},
     warnings::{Notes, Warnings},
     xml,
 };
@@ -30,6 +32,7 @@ pub struct Reader<'a> {
     input: Input<'a>,
     splitter: Splitter,
     frame: FrameBuilder,
+    fidelity: Fidelity,
 }
 
 /// What is known of a source once all of it is read.
@@ -51,6 +54,7 @@ enum Splitter {
 struct Header {
     syntax: Syntax,
     facts: facts::Header,
+    fidelity: Fidelity,
 }
 
 enum Syntax {
@@ -59,9 +63,16 @@ enum Syntax {
     Mgf(mgf::Header),
 }
 
+struct Parsed {
+    record: Record,
+    notes: Notes,
+    /// Absent unless the source's very bytes are wanted.
+    sighting: Option<Sighting>,
+}
+
 #[expect(clippy::large_enum_variant, reason = "nearly all are the large one")]
 enum Outcome {
-    Parsed(Result<(Record, Notes)>),
+    Parsed(Result<Parsed>),
     TooLarge(Piece),
 }
 
@@ -75,6 +86,10 @@ impl<'a> Reader<'a> {
             // A stream that failed early explains more than the little that it gave.
             Err(unknown) => return Err(input.read_more().err().unwrap_or(unknown)),
         };
+        if format == Format::MzMl {
+            // Only an mzML file that is composed from another format names its source's SHA-1.
+            input.file_digester.drop_sha1();
+        }
         let splitter = match format {
             Format::Mgf => Splitter::Mgf(mgf::Splitter),
             _ => Splitter::Xml(xml::split::Splitter::new(format)),
@@ -84,7 +99,14 @@ impl<'a> Reader<'a> {
             input,
             splitter,
             frame: FrameBuilder::default(),
+            fidelity: Fidelity::Text,
         })
+    }
+
+    /// Chooses how much of the source its records and markup must be able to give back.
+    pub fn with_fidelity(mut self, fidelity: Fidelity) -> Self {
+        self.fidelity = fidelity;
+        self
     }
 
     /// The source's format.
@@ -97,19 +119,32 @@ impl<'a> Reader<'a> {
         mut self,
         mut consume: impl FnMut(Record) -> Result<()> + Send,
     ) -> Result<Summary> {
+        if self.fidelity != Fidelity::Text {
+            self.frame.leftovers = Some(Leftovers::default());
+        } else if let Some(gzipped) = &self.input.gzipped {
+            gzipped.digester.stop();
+        }
         let first = self.split_batch();
-        let header = match Header::parse(self.format, self.frame.text()) {
+        let header = match Header::parse(self.format, self.frame.text(), self.fidelity) {
             Ok(header) => header,
             Err(error) => return Err(first.1.err().unwrap_or(error)),
         };
         let mut outline = Outline::new(header.description(), 0, 0);
         let mut warnings = Warnings::default();
+        let mut recorder = Recorder::default();
         let mut deliver = |outcome| {
-            let (record, notes) = match outcome {
+            let Parsed {
+                record,
+                notes,
+                sighting,
+            } = match outcome {
                 Outcome::Parsed(parsed) => parsed?,
                 Outcome::TooLarge(piece) => header.read(&piece, Budget::FULL)?,
             };
             warnings.add(notes, || record.label());
+            if let Some(sighting) = sighting {
+                recorder.add(&record, sighting);
+            }
             match &record {
                 Record::Spectrum(spectrum, _) => {
                     outline.spectra += 1;
@@ -143,12 +178,35 @@ impl<'a> Reader<'a> {
                 (None, false) => break,
             };
         }
-        outline.description.source_format = Some(self.format.name().to_owned());
+        Ok(self.finish(outline, warnings.into_messages(), recorder))
+    }
+
+    /// Adds what is known only at the end of the source.
+    fn finish(
+        mut self,
+        mut outline: Outline,
+        mut warnings: Vec<String>,
+        recorder: Recorder,
+    ) -> Summary {
+        warnings.extend(history::earlier_rounding(self.frame.text()));
+        let digests = self.input.file_digester.finish();
+        let leftovers = self.frame.leftovers.take();
         outline.markup = self.frame.finish(self.input.wide);
-        Ok(Summary {
-            outline,
-            warnings: warnings.into_messages(),
-        })
+        let (text_sha256, gzip_header) = match self.input.gzipped {
+            Some(gzipped) => (gzipped.digester.finish().sha256, gzipped.header),
+            None => (digests.sha256.clone(), Vec::new()),
+        };
+        if let (Some(leftovers), Some(sha256)) = (leftovers, text_sha256)
+            && !recorder.finish(sha256, gzip_header, leftovers, &mut outline.markup)
+        {
+            warnings.push(
+                "the source's index is too large to keep, so --original will not work".to_owned(),
+            );
+        }
+        outline.description.source_format = Some(self.format.name().to_owned());
+        outline.description.source_sha256 = digests.sha256;
+        outline.description.source_sha1 = digests.sha1;
+        Summary { outline, warnings }
     }
 
     /// The next records and whether more follow. A failure comes after the records before it, so
@@ -175,7 +233,7 @@ impl<'a> Reader<'a> {
 }
 
 impl Header {
-    fn parse(format: Format, text: &[u8]) -> Result<Self> {
+    fn parse(format: Format, text: &[u8], fidelity: Fidelity) -> Result<Self> {
         let text = &text[..memchr::memchr(crate::markup::MARK, text).unwrap_or(text.len())];
         let syntax = match format {
             Format::MzMl => Syntax::MzMl(mzml::Header::parse(text)?),
@@ -183,7 +241,11 @@ impl Header {
             Format::Mgf => Syntax::Mgf(mgf::Header::parse(text)),
         };
         let facts = facts::Header::new(Some(format.name()), text);
-        Ok(Self { syntax, facts })
+        Ok(Self {
+            syntax,
+            facts,
+            fidelity,
+        })
     }
 
     fn description(&self) -> Description {
@@ -205,22 +267,27 @@ impl Header {
         pieces.into_par_iter().map(read).collect()
     }
 
-    fn read(&self, piece: &Piece, mut budget: Budget) -> Result<(Record, Notes)> {
-        let mut notes = Notes::new();
+    fn read(&self, piece: &Piece, budget: Budget) -> Result<Parsed> {
+        let mut reading = Reading {
+            budget,
+            notes: Notes::new(),
+            streams: Streams::new(self.fidelity),
+        };
         let labelled =
             |error: aird_format::Error| error.at(xml::split::label(piece.kind, &piece.text));
         let mut record = match &self.syntax {
-            Syntax::MzMl(header) => {
-                mzml::read(piece, header, &mut budget, &mut notes).map_err(labelled)
-            }
-            Syntax::MzXml(header) => {
-                mzxml::read(piece, header, &mut budget, &mut notes).map_err(labelled)
-            }
-            Syntax::Mgf(header) => mgf::read(piece, header, &mut budget, &mut notes),
+            Syntax::MzMl(header) => mzml::read(piece, header, &mut reading).map_err(labelled),
+            Syntax::MzXml(header) => mzxml::read(piece, header, &mut reading).map_err(labelled),
+            Syntax::Mgf(header) => mgf::read(piece, header, &mut reading),
         }?;
         if let Record::Spectrum(spectrum, markup) = &mut record {
             self.facts.complete(&mut spectrum.meta, markup);
         }
-        Ok((record, notes))
+        let wants_bytes = self.fidelity != Fidelity::Text;
+        Ok(Parsed {
+            record,
+            notes: reading.notes,
+            sighting: wants_bytes.then(|| Sighting::new(piece, reading.streams)),
+        })
     }
 }

@@ -4,7 +4,11 @@ use std::fmt;
 
 use aird_format::{Chromatogram, Precision, Spectrum};
 
-use crate::array::Slack;
+use crate::{
+    array::{Budget, Slack},
+    original::{Model, Streams},
+    warnings::Notes,
+};
 
 /// A spectrum or chromatogram, with the markup that export needs to restore its text.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,6 +44,12 @@ impl Record {
         markup
     }
 
+    /// The number of values in all its arrays.
+    pub(crate) fn values(&self) -> usize {
+        let points = self.points(&Precision::LOSSLESS);
+        points.x.len() * (2 + points.others.len())
+    }
+
     /// The record's arrays, and how far they may be from a source stored with `precision`.
     pub(crate) fn points(&self, precision: &Precision) -> Points<'_> {
         let (x, y, others, precision) = match self {
@@ -56,6 +66,7 @@ impl Record {
                 precision.intensity_relative_error,
             ),
             exact: precision.is_exact(),
+            may_be_fewer: precision.drop_zeros,
         }
     }
 }
@@ -69,6 +80,8 @@ pub(crate) struct Points<'a> {
     pub(crate) y_slack: Slack,
     /// Whether these are the source's very points, in its order.
     pub(crate) exact: bool,
+    /// Whether some of the source's points may be missing.
+    pub(crate) may_be_fewer: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -95,6 +108,13 @@ pub(crate) struct Piece {
     pub(crate) text: Vec<u8>,
 }
 
+/// What reading one record uses up, and what it leaves beside the record.
+pub(crate) struct Reading {
+    pub(crate) budget: Budget,
+    pub(crate) notes: Notes,
+    pub(crate) streams: Streams,
+}
+
 /// The text of one record, ready to be written.
 #[derive(Default)]
 pub(crate) struct Rendered {
@@ -103,7 +123,9 @@ pub(crate) struct Rendered {
     pub(crate) start: usize,
     /// The attributes of its entry in the index.
     pub(crate) index_attributes: Vec<u8>,
-    pub(crate) notes: crate::warnings::Notes,
+    pub(crate) notes: Notes,
+    /// The CRC-32 of each zlib stream that imitates one of the source's.
+    pub(crate) checks: Vec<u32>,
 }
 
 /// What the index needs to know of a record whose text is not at hand.
@@ -116,9 +138,11 @@ pub(crate) struct Measure {
 }
 
 /// How one record is to be written.
-#[derive(Clone, Copy)]
-pub(crate) struct Rendering {
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Rendering<'a> {
     pub(crate) arrays: Option<crate::Arrays>,
     /// The record's position, where records were lost and the markup's own is wrong.
     pub(crate) renumber: Option<usize>,
+    /// The source's zlib streams, where its very bytes are wanted.
+    pub(crate) models: Option<&'a [Model]>,
 }

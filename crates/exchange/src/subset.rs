@@ -30,7 +30,7 @@ pub fn keep_points(format: Option<Format>, record: &mut Record, kept: &[usize]) 
     };
     if needs_positions && !arrays.last().is_some_and(markup::is_positions) {
         let positions = (0..count).map(|position| position as f64);
-        arrays.push(Array::new(markup::POSITIONS, positions.collect()));
+        arrays.push(Array::new(Array::SOURCE_POSITION, positions.collect()));
     }
     let positions = arrays.last_mut().filter(|it| markup::is_positions(it));
     match format {

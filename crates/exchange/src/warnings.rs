@@ -9,6 +9,8 @@ pub(crate) const WRONG_LENGTH: &str =
     "the stated number of points is wrong; the decoded arrays count";
 pub(crate) const WIDENED: &str =
     "arrays that the source's encoding would alter are written as plain floats";
+pub(crate) const KEPT_AS_TEXT: &str =
+    "arrays that cannot be encoded to the same bytes again are stored twice, which takes room";
 
 #[derive(Default)]
 pub(crate) struct Warnings(Vec<Warning>);

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 use document::Document;
 use name::{Name, Namer};
-pub use options::{Arrays, WriteOptions};
+pub use options::{Arrays, Changes, WriteOptions};
 use render::{Job, Renderer};
 pub(crate) use sink::Sink;
 
@@ -20,6 +20,7 @@ use crate::{
     Format, Outline, Record,
     details::Details,
     frame::{self, Frame, Part},
+    history::History,
     mzml, mzxml,
     record::{RecordKind, Rendered},
     warnings::Warnings,
@@ -87,19 +88,18 @@ impl<W: Write + Send> Writer<W> {
         if is_partial && format != Format::Mgf {
             xml::index::restate_counts(&mut frame, outline.spectra, chromatograms)?;
         }
+        if let Some(history) = History::of(outline, &options, restores) {
+            history.write_into(&mut frame, format)?;
+        }
         let header = match frame.parts.first() {
             Some(Part::Text(head)) if format == Format::MzMl => mzml::Header::parse(head)?,
             _ => mzml::Header::parse(b"")?,
         };
-        let turns = frame.parts.iter().filter_map(|part| match part {
-            Part::Records(kind, count @ 1..) => Some((*kind, *count)),
-            _ => None,
-        });
         let foreign = source.filter(|&source| source != format).map(|source| {
             format!("{format} gets the points and the main facts of each spectrum; other {source} metadata is left out")
         });
         Ok(Self {
-            turns: turns.collect(),
+            turns: frame.turns(),
             document: Document::new(
                 output,
                 format,
@@ -113,6 +113,7 @@ impl<W: Write + Send> Writer<W> {
                 precision: outline.precision,
                 arrays: options.arrays,
                 is_partial,
+                restates_windows: options.restate_windows,
             },
             namer: (!restores)
                 .then(|| Namer::new(format, source, outline))
@@ -155,7 +156,7 @@ impl<W: Write + Send> Writer<W> {
         if lengths.any(|length| length != points.x.len()) {
             return Err(Error::invalid("the arrays differ in length").at(record.label()));
         }
-        let values = points.x.len() * (2 + points.others.len());
+        let values = record.values();
         if let Some((_, left)) = self.turns.front_mut().filter(|turn| turn.0 == kind) {
             *left -= 1;
             self.turns.pop_front_if(|turn| turn.1 == 0);

@@ -140,3 +140,16 @@ pub(crate) fn declared_charset(document: &[u8]) -> crate::text::Charset {
         .and_then(|at| declaration[at..].split(|b| b"\"'".contains(b)).nth(1));
     crate::text::Charset::from_label(label.unwrap_or_default())
 }
+
+/// Our own elements, for a document whose names have a namespace prefix.
+pub(crate) fn with_prefix(elements: &[u8], prefix: &[u8]) -> Vec<u8> {
+    let mut text = Vec::with_capacity(elements.len());
+    for (at, &byte) in elements.iter().enumerate() {
+        text.push(byte);
+        let starts_start_tag = byte == b'<' && elements.get(at + 1) != Some(&b'/');
+        if starts_start_tag || elements[..=at].ends_with(b"</") {
+            text.extend_from_slice(prefix);
+        }
+    }
+    text
+}

@@ -29,6 +29,7 @@ pub fn options(given: &Keywords<'_>) -> PyResult<Options> {
     let mut options = Options::default();
     options.to = given.choice("to", &OUTPUT_FORMATS)?;
     options.lossless = given.flag("lossless")?;
+    options.original = given.flag("original")?;
     options.mz_decimals = given.get("mz_decimals")?;
     match given.get::<String>("mz_error") {
         Ok(Some(text)) => options = options.with_mz_error(&text).or_raise()?,

@@ -20,6 +20,7 @@
 //! # Ok::<(), aird_format::Error>(())
 //! ```
 
+mod bounds;
 mod codec;
 mod index;
 mod reader;
@@ -27,6 +28,7 @@ mod scheme;
 mod stack;
 mod writer;
 
+pub use bounds::CHROMATOGRAM_PRECISION;
 pub use codec::IntegerCodec;
 pub use reader::Reader;
 pub use writer::{Layout, Source, WriteOptions, Written, write};

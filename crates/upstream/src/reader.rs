@@ -16,6 +16,7 @@ use aird_format::{
 
 use crate::{
     MAX_INDEX_BYTES,
+    bounds::Bounds,
     codec::ByteCodec,
     index::{Index, feature},
     scheme::Scheme,
@@ -31,7 +32,7 @@ pub struct Reader {
     scheme: Scheme,
     generation: String,
     description: Description,
-    precision: Precision,
+    bounds: Bounds,
     warnings: Vec<String>,
     units: Vec<Unit>,
     metas: Vec<SpectrumMeta>,
@@ -70,7 +71,7 @@ impl Reader {
                 version => format!("upstream Aird {:.20} ({layout})", printable(version)),
             },
             description: describe(&index, data.size()),
-            precision: scheme.precision(index.ignore_zero_intensity_point),
+            bounds: Bounds::new(&index, scheme),
             stacks: StackCache::new(&index),
             warnings: warnings.into_iter().flatten().collect(),
             mobility,
@@ -119,12 +120,14 @@ impl Reader {
         self.description.clone()
     }
 
-    /// The rounding that the file's values went through when it was written.
-    ///
-    /// Very large intensities were rounded further: to 32-bit floats in ZDPD, and to within
-    /// 3.5e-6 of their value in ComboComp.
+    /// The rounding that the file's values went through, when it was written and before.
     pub fn precision(&self) -> Precision {
-        self.precision
+        self.precision_up_to(f64::INFINITY)
+    }
+
+    /// The same, where no intensity is above `highest`. Only very high ones are rounded further.
+    pub fn precision_up_to(&self, highest: f64) -> Precision {
+        self.bounds.precision(highest)
     }
 
     /// What had to be assumed or looks amiss, for the user to see.

@@ -1,6 +1,6 @@
 //! How a file's values are stored. It follows from the codecs' names, never from a version.
 
-use aird_format::{Error, Precision, Result};
+use aird_format::{Error, Result};
 
 use crate::{
     codec::{ByteCodec, IntegerCodec, Pair},
@@ -115,24 +115,6 @@ impl Scheme {
             },
             digit,
         })
-    }
-
-    /// What the format's rounding cost. Upstream's float intensities were first rounded to one
-    /// decimal, and their logarithms to three.
-    pub fn precision(&self, drop_zeros: bool) -> Precision {
-        let mut precision = Precision::default();
-        precision.mz_error = 0.5 / self.mz.scale;
-        precision.drop_zeros = drop_zeros;
-        match self.intensities {
-            Intensities::Integers(scaled) => {
-                precision.intensity_absolute_error = 0.5 / scaled.scale;
-            }
-            Intensities::Floats { base: None, .. } => precision.intensity_absolute_error = 0.05,
-            Intensities::Floats {
-                base: Some(base), ..
-            } => precision.intensity_relative_error = base.powf(0.0005) - 1.0,
-        }
-        precision
     }
 
     pub fn name(&self, stacked: bool) -> String {

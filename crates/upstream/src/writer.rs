@@ -15,7 +15,7 @@ use aird_format::{
     Chromatogram, ChromatogramMeta, Description, Error, Result, Spectrum, SpectrumMeta,
 };
 
-use crate::{Reader, codec::Pair, index::MobilityInfo};
+use crate::{Reader, bounds, codec::Pair, index::MobilityInfo};
 use blocks::BlockWriter;
 use losses::Losses;
 pub use options::{Layout, WriteOptions};
@@ -92,6 +92,8 @@ pub fn write(
     };
     let quantizer = Quantizer::new(layout, options, survey);
     let mut index = header::describe(&run.description(), &plan, &metas, &quantizer);
+    let float_scale = (layout == Layout::StackZdpd).then_some(quantizer.intensity_scale);
+    index.features += &bounds::features(&options.source_precision, float_scale);
     let mut sink = Sink { data, offset: 0 };
     let mut losses = Losses::default();
 
@@ -120,8 +122,14 @@ pub fn write(
         chromatograms = traces.len();
     }
     let mut warnings = losses.of_values();
+    if !options.source_precision.is_exact() {
+        warnings.push(format!(
+            "the input was already lossy ({}); the index records that, but upstream's tools will not show it",
+            options.source_precision
+        ));
+    }
     warnings.extend(plan.omissions(&metas, traces.len(), layout));
-    warnings.extend(header::sdk_defects(&index, &quantizer, &losses));
+    warnings.extend(header::sdk_defects(&index, &plan, &quantizer, &losses));
     Ok(Written {
         json: header::to_ascii_json(&index)?,
         warnings,

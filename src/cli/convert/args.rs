@@ -22,6 +22,7 @@ use crate::{
   aird convert run.mzML
   aird convert run.mzML --lossless -o archive.aird
   aird convert run.aird -o run.mzML
+  aird convert archive.aird -o run.mzML --original
   aird convert archive/ -o stored/ --lossless --recursive --skip-existing
   aird convert runs/ -o small/ --mz-error 1e-4 --intensity-error 1e-2")]
 pub struct Args {
@@ -70,6 +71,9 @@ pub struct Args {
         "mz_decimals", "mz_error", "intensity_error", "intensity_decimals", "drop_zeros", "compat",
     ])]
     lossless: bool,
+    /// Export the source's very bytes, or fail. To Aird: --lossless, and make sure of them (slower)
+    #[arg(long, help_heading = "Precision")]
+    original: bool,
     /// Round m/z to 4, 5 or 6 decimals
     #[arg(long, help_heading = "Precision", value_name = "D", value_parser = value_parser!(u8).range(4..=6))]
     mz_decimals: Option<u8>,
@@ -88,8 +92,8 @@ pub struct Args {
     #[arg(long, help_heading = "Precision")]
     drop_zeros: bool,
 
-    /// Spectra in a stack, 1 to 256; fewer make single spectra faster and files larger [default: 256]
-    #[arg(long, help_heading = "Aird output", value_name = "N", value_parser = value_parser!(u16).range(1..=256))]
+    /// Spectra in a stack, 1 to 256 (to 1024 for stack-zdpd); fewer make single spectra faster and files larger [default: 256]
+    #[arg(long, help_heading = "Aird output", value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     layers: Option<u16>,
     /// The general-purpose compressor [default: zlib]
     #[arg(long, help_heading = "Aird output", ignore_case = true, conflicts_with = "compat",
@@ -136,6 +140,7 @@ impl Args {
         Ok(Options {
             to: self.to,
             lossless: self.lossless,
+            original: self.original,
             mz_decimals: self.mz_decimals,
             mz_error: self.mz_error.and_then(|error| error.absolute),
             mz_error_ppm: self.mz_error.and_then(|error| error.ppm),

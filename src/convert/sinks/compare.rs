@@ -1,11 +1,21 @@
-//! Every value of an Aird file against its source.
+//! An Aird file against its source: every value, and every fact that both formats hold.
+//!
+//! A difference is an error. What only one of the two has is no difference if their formats
+//! differ; it is named in the result as not compared.
 
-use aird_exchange::Record;
-use aird_format::{Array, Chromatogram, Error, Precision, Result, Spectrum, SpectrumMeta};
+mod facts;
+mod points;
+
+use std::collections::BTreeSet;
+
+use aird_exchange::{Format, Record, WINDOWS_REPLACED, original_sha256, without_original};
+use aird_format::{Chromatogram, Description, Error, Result, Spectrum};
 use aird_reader::Run;
 
+use self::{facts::Facts, points::Points};
+use super::records::Records;
 use crate::convert::{
-    pipe::{Header, Origin, Sink, chromatograms_of, spectra_of},
+    pipe::{Header, Sink, Source},
     progress::Progress,
 };
 
@@ -23,42 +33,102 @@ pub struct Comparison {
     pub intensity_relative_error: f64,
     /// Whether the stored markup is the source's, so that export returns its text.
     pub same_markup: bool,
-    /// The spectra whose isolation window is not the source's, as after `--windows`.
+    /// Whether the source has the SHA-256 that the run records; `None` if either has none.
+    pub same_file: Option<bool>,
+    /// The spectra whose isolation window is not the source's, because `--windows` replaced it.
     pub changed_windows: usize,
+    /// The spectra in whose text, which is the source's, an earlier release read other facts.
+    pub outdated_spectra: usize,
+    /// What only one of the two holds, such as `ids` or `chromatograms`.
+    pub not_compared: Vec<String>,
 }
 
-type Records = Box<dyn Iterator<Item = Result<Record>> + Send>;
+/// The format that a run's values and facts first came from.
+#[derive(Clone, Copy, PartialEq)]
+enum Lineage {
+    Text(Format),
+    Upstream,
+    Other,
+}
+
+impl Lineage {
+    fn of(description: &Description) -> Self {
+        match description.source_format.as_deref() {
+            Some("upstream Aird") => Self::Upstream,
+            Some(name) => Format::from_name(name).map_or(Self::Other, Self::Text),
+            None => Self::Other,
+        }
+    }
+}
+
+/// How the two sides are related, and what that leaves out of the comparison.
+struct Sides {
+    stored: Lineage,
+    source: Lineage,
+    /// Whether the run can have been made from a file like the source with nothing left out.
+    are_alike: bool,
+    not_compared: BTreeSet<String>,
+}
+
+impl Sides {
+    fn new(run: &Run, source: &dyn Source) -> Self {
+        let stored = Lineage::of(&run.index().description);
+        let source = match (source.whole_run(), source.origin().format) {
+            (Some(source), _) => Lineage::of(&source.index().description),
+            (None, Some(format)) => Lineage::Text(format),
+            (None, None) => Lineage::Other,
+        };
+        // Upstream's layouts differ among themselves in what they hold.
+        let is_ours = run.index().format == "aird";
+        Self {
+            stored,
+            source,
+            are_alike: stored == source && is_ours,
+            not_compared: BTreeSet::new(),
+        }
+    }
+
+    fn either_is(&self, lineage: Lineage) -> bool {
+        self.stored == lineage || self.source == lineage
+    }
+
+    /// Whether the source's values went through one of upstream's layouts on their way.
+    fn passed_upstream(&self) -> bool {
+        self.stored == Lineage::Upstream && !self.are_alike
+    }
+
+    fn skip(&mut self, what: &str) {
+        if !self.not_compared.contains(what) {
+            self.not_compared.insert(what.to_owned());
+        }
+    }
+}
 
 /// Takes the source's records, and reads the run's alongside.
 pub(in crate::convert) struct CompareSink {
     run: Run,
     source_name: String,
-    spectra: Records,
-    chromatograms: Records,
-    comparer: Comparer,
+    stored: Records,
+    sides: Sides,
+    /// The source's spectra and chromatograms that the run's format has no place for.
+    skipped_spectra: usize,
+    skipped_chromatograms: usize,
+    result: Comparison,
 }
 
 impl CompareSink {
-    pub fn new(run: &Run, source: &Origin, source_name: &str) -> Self {
-        let stored_format = run.index().description.source_format.as_deref();
-        let comparer = Comparer {
-            precision: run.index().precision,
-            // Other formats have other ids, and hold less.
-            same_facts: source
-                .format
-                .is_some_and(|format| stored_format == Some(format.name()))
-                || source.is_tdf && stored_format == Some(aird_bruker::FORMAT_NAME),
+    pub fn new(run: &Run, source: &dyn Source, source_name: &str) -> Self {
+        Self {
+            run: run.clone(),
+            source_name: source_name.to_owned(),
+            stored: Records::of(run),
+            sides: Sides::new(run, source),
+            skipped_spectra: 0,
+            skipped_chromatograms: 0,
             result: Comparison {
                 same_markup: true,
                 ..Comparison::default()
             },
-        };
-        Self {
-            run: run.clone(),
-            source_name: source_name.to_owned(),
-            spectra: Box::new(spectra_of(run)),
-            chromatograms: Box::new(chromatograms_of(run)),
-            comparer,
         }
     }
 
@@ -66,53 +136,37 @@ impl CompareSink {
         let place = format!("does not match {}", self.source_name);
         cause.at(place).in_file(self.run.name())
     }
-}
 
-impl Sink for CompareSink {
-    type Outcome = Comparison;
-
-    fn push(&mut self, original: Record) -> Result<()> {
-        let stored = match original {
-            Record::Spectrum(..) => self.spectra.next(),
-            Record::Chromatogram(..) => self.chromatograms.next(),
-        };
-        let compared = self.comparer.record(stored.transpose()?, original);
-        compared.map_err(|error| self.mismatch(error))
-    }
-
-    fn finish(self: Box<Self>, header: Header, _: &mut Progress) -> Result<Comparison> {
-        let index = self.run.index();
-        let source = header.outline;
-        if source.spectra != index.spectra || source.chromatograms != index.chromatograms {
-            return Err(self.mismatch(Error::corrupt(format!(
-                "it has {} spectra and {} chromatograms, the source {} and {}",
-                index.spectra, index.chromatograms, source.spectra, source.chromatograms
-            ))));
+    /// Skips a record of a kind that upstream's layouts leave out.
+    fn skips(&mut self, original: &Record) -> bool {
+        match original {
+            _ if !self.sides.passed_upstream() => return false,
+            Record::Spectrum(spectrum, _) if !matches!(spectrum.meta.ms_level, 1 | 2) => {
+                self.skipped_spectra += 1;
+                self.sides.skip("spectra that are neither MS1 nor MS2");
+            }
+            Record::Chromatogram(..) if self.run.index().chromatograms == 0 => {
+                self.skipped_chromatograms += 1;
+                self.sides.skip("chromatograms");
+            }
+            _ => return false,
         }
-        let mut result = self.comparer.result;
-        result.same_markup &= source.markup == self.run.run_markup()?;
-        Ok(result)
+        true
     }
-}
 
-struct Comparer {
-    precision: Precision,
-    same_facts: bool,
-    result: Comparison,
-}
-
-impl Comparer {
     fn record(&mut self, stored: Option<Record>, original: Record) -> Result<()> {
         match (stored, original) {
             (Some(Record::Spectrum(stored, markup)), Record::Spectrum(original, own)) => {
                 self.result.same_markup &= markup == own;
+                let has_same_text = !own.is_empty() && markup == own;
                 let place = format!("spectrum {:?}", original.meta.id);
-                self.spectrum(stored, original)
-                    .map_err(|error| error.at(place))
+                let compared = self.spectrum(stored, original, has_same_text);
+                compared.map_err(|error| error.at(place))
             }
             (Some(Record::Chromatogram(stored, markup)), Record::Chromatogram(original, own)) => {
                 self.result.same_markup &= markup == own;
-                let compared = self.chromatogram(&stored, &original);
+                let has_same_text = !own.is_empty() && markup == own;
+                let compared = self.chromatogram(&stored, &original, has_same_text);
                 compared.map_err(|error| error.at(format!("chromatogram {:?}", original.meta.id)))
             }
             _ => Err(Error::corrupt(
@@ -121,138 +175,100 @@ impl Comparer {
         }
     }
 
-    fn spectrum(&mut self, mut stored: Spectrum, mut original: Spectrum) -> Result<()> {
-        self.facts(&stored.meta, &original.meta)?;
-        let is_exact = original.meta.ms_level == 0;
-        let precision = if is_exact {
-            Precision::LOSSLESS
-        } else {
-            self.precision
-        };
-        if precision.drop_zeros {
-            let kept: Vec<_> = (0..original.mz.len())
-                .filter(|&at| original.intensity[at] != 0.0)
-                .collect();
-            original.gather(&kept);
-        }
-        if !self.precision.keep_order || !self.same_facts {
-            stored.sort_by_mz();
-            original.sort_by_mz();
-        }
-        let result = &mut self.result;
-        result.points += original.mz.len() as u64;
-        each("m/z", &stored.mz, &original.mz, |error, _| {
-            result.mz_error = result.mz_error.max(error);
-            precision.mz_error
-        })?;
-        each(
-            "intensity",
-            &stored.intensity,
-            &original.intensity,
-            |error, value| {
-                result.intensity_absolute_error = result.intensity_absolute_error.max(error);
-                result.intensity_relative_error =
-                    result.intensity_relative_error.max(error / value.abs());
-                precision.intensity_absolute_error
-                    + precision.intensity_relative_error * value.abs()
-            },
-        )?;
-        aird_bruker::compare_integers(&stored, &original)?;
-        self.arrays(&stored.arrays, &original.arrays)
+    /// Whether the first release read the source, which recorded neither its hash nor `--windows`.
+    fn is_from_first_release(&self) -> bool {
+        self.run.index().description.source_sha256.is_none()
     }
 
-    fn facts(&mut self, stored: &SpectrumMeta, original: &SpectrumMeta) -> Result<()> {
-        same("MS level", &stored.ms_level, &original.ms_level)?;
-        if !self.same_facts {
-            // Upstream Aird keeps times as 32-bit floats.
-            let is_near = |(a, b): (f64, f64)| (a - b).abs() <= 1e-3 + 1e-6 * b.abs();
-            return match stored.rt.zip(original.rt).is_none_or(is_near) {
-                true => Ok(()),
-                false => same("time", &stored.rt, &original.rt),
-            };
+    fn spectrum(
+        &mut self,
+        stored: Spectrum,
+        mut original: Spectrum,
+        has_same_text: bool,
+    ) -> Result<()> {
+        let is_old_reading = has_same_text && self.is_from_first_release();
+        let mut history = self.run.index().description.history.iter();
+        if is_old_reading || history.any(|change| change == WINDOWS_REPLACED) {
+            let is_changed = facts::adopt_window(&mut original.meta, &stored.meta);
+            self.result.changed_windows += usize::from(is_changed);
         }
-        let ions = |meta: &SpectrumMeta| {
-            let selected = meta.precursors.iter().filter(|it| it.selected_mz.is_some());
-            selected
-                .map(|it| (it.selected_mz, it.charge, it.intensity, it.energy))
-                .collect::<Vec<_>>()
-        };
-        let mobility =
-            |meta: &SpectrumMeta| (meta.faims_voltage, meta.mobility, meta.mobility_range);
-        same("id", &stored.id, &original.id)?;
-        same("time", &stored.rt, &original.rt)?;
-        same("polarity", &stored.polarity, &original.polarity)?;
-        same("selected ion", &ions(stored), &ions(original))?;
-        same("mobility", &mobility(stored), &mobility(original))?;
-        self.result.changed_windows += usize::from(stored.window() != original.window());
-        Ok(())
+        match Facts(&mut self.sides).of_spectra(&stored.meta, &original.meta) {
+            Err(_) if is_old_reading => self.result.outdated_spectra += 1,
+            compared => compared?,
+        }
+        self.points().of_spectra(stored, original)
     }
 
-    fn chromatogram(&mut self, stored: &Chromatogram, original: &Chromatogram) -> Result<()> {
-        if self.same_facts {
-            same("id", &stored.meta.id, &original.meta.id)?;
+    fn chromatogram(
+        &mut self,
+        stored: &Chromatogram,
+        original: &Chromatogram,
+        has_same_text: bool,
+    ) -> Result<()> {
+        if !(has_same_text && self.is_from_first_release()) {
+            Facts(&mut self.sides).of_chromatograms(&stored.meta, &original.meta)?;
         }
-        self.result.points += original.time.len() as u64;
-        each("time", &stored.rt(), &original.rt(), |_, _| 0.0)?;
-        each(
-            "intensity",
-            &stored.intensity,
-            &original.intensity,
-            |_, _| 0.0,
-        )?;
-        self.arrays(&stored.arrays, &original.arrays)
+        self.points().of_chromatograms(stored, original)
     }
 
-    fn arrays(&self, stored: &[Array], original: &[Array]) -> Result<()> {
-        if !self.same_facts
-            || original.iter().all(|array| array.values.is_empty()) && stored.is_empty()
-        {
+    fn points(&mut self) -> Points<'_> {
+        Points {
+            precision: self.run.index().precision,
+            sides: &mut self.sides,
+            result: &mut self.result,
+        }
+    }
+}
+
+impl Sink for CompareSink {
+    type Outcome = Comparison;
+
+    fn push(&mut self, original: Record) -> Result<()> {
+        if self.skips(&original) {
             return Ok(());
         }
-        same("number of further arrays", &stored.len(), &original.len())?;
-        let mut pairs = stored.iter().zip(original);
-        pairs.try_for_each(|(stored, original)| {
-            each(&original.name, &stored.values, &original.values, |_, _| 0.0)
-        })
+        let stored = match original {
+            Record::Spectrum(..) => self.stored.spectra.next(),
+            Record::Chromatogram(..) => self.stored.chromatograms.next(),
+        };
+        let compared = self.record(stored.transpose()?, original);
+        compared.map_err(|error| self.mismatch(error))
+    }
+
+    fn finish(self: Box<Self>, header: Header, _: &mut Progress) -> Result<Comparison> {
+        let index = self.run.index();
+        let source = header.outline;
+        if source.spectra != index.spectra + self.skipped_spectra
+            || source.chromatograms != index.chromatograms + self.skipped_chromatograms
+        {
+            return Err(self.mismatch(Error::corrupt(format!(
+                "it has {} spectra and {} chromatograms, the source {} and {}",
+                index.spectra, index.chromatograms, source.spectra, source.chromatograms
+            ))));
+        }
+        let markup = self.run.run_markup()?;
+        let mut result = self.result;
+        result.same_markup &= without_original(&source.markup) == without_original(&markup);
+        if let (Some(recorded), Some(found)) = (
+            &index.description.source_sha256,
+            source.description.source_sha256,
+        ) {
+            // A gzipped source may have been unpacked since.
+            let is_same = *recorded == found || original_sha256(&markup) == Some(found);
+            result.same_file = Some(is_same);
+            // With --original, the markup also holds arrays that an ordinary reading takes out.
+            result.same_markup |= is_same && !markup.is_empty();
+        }
+        result.not_compared = self.sides.not_compared.into_iter().collect();
+        Ok(result)
     }
 }
 
-/// Compared as text, so that NaN equals itself.
-fn same<T: std::fmt::Debug + PartialEq>(what: &str, stored: &T, original: &T) -> Result<()> {
-    let show = |value: &T| {
-        format!("{value:?}")
-            .replace("Some", "")
-            .replace(['(', ')'], "")
-    };
-    if stored == original || show(stored) == show(original) {
-        return Ok(());
-    }
-    Err(Error::corrupt(format!(
-        "the {what} is {}, the source's {}",
-        show(stored),
-        show(original)
-    )))
-}
-
-/// `bound` is told the error and the source's value wherever the two differ.
-fn each(
+/// The error for one thing that differs.
+fn difference(
     what: &str,
-    stored: &[f64],
-    original: &[f64],
-    mut bound: impl FnMut(f64, f64) -> f64,
-) -> Result<()> {
-    same("number of points", &stored.len(), &original.len())?;
-    for (point, (&value, &own)) in stored.iter().zip(original).enumerate() {
-        if value.to_bits() == own.to_bits() {
-            continue;
-        }
-        let error = (value - own).abs();
-        let bound = bound(error, own);
-        if !(own.is_finite() && bound > 0.0 && error <= bound) {
-            return Err(Error::corrupt(format!(
-                "the {what} of point {point} is {value}, the source's {own}; the bound is {bound:e}"
-            )));
-        }
-    }
-    Ok(())
+    stored: impl std::fmt::Display,
+    original: impl std::fmt::Display,
+) -> Error {
+    Error::corrupt(format!("the {what} is {stored}, the source's {original}"))
 }

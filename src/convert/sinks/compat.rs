@@ -79,6 +79,7 @@ impl Sink for CompatSink {
 
     fn finish(mut self: Box<Self>, header: Header, progress: &mut Progress) -> Result<Report> {
         let staged = self.stage.finish(header)?;
+        self.settings.source_precision = staged.run.index().precision;
         let run = Watched {
             run: &staged.run,
             progress: Mutex::new(progress),

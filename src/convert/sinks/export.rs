@@ -5,16 +5,20 @@ use std::{
     path::Path,
 };
 
-use aird_exchange::{Arrays, Format, Outline, Record, WriteOptions, Writer};
-use aird_format::{Error, Precision, Result};
+use aird_exchange::{Arrays, Changes, Format, Record, WriteOptions, Writer};
+use aird_format::{Precision, Result};
 use aird_reader::Run;
 use aird_writer::Output;
 
-use super::stage::{SHARE_OF_STAGING, Stage};
+use super::{
+    records::Records,
+    stage::{SHARE_OF_STAGING, Stage},
+};
 use crate::convert::{
     options::Options,
+    original,
     paths::has_extension,
-    pipe::{Header, Sink, chromatograms_of, spectra_of},
+    pipe::{Header, Sink},
     progress::Progress,
     report::Report,
 };
@@ -24,7 +28,7 @@ pub(super) struct ExportSink {
     output: Counted,
     format: Format,
     settings: WriteOptions,
-    has_new_windows: bool,
+    wants_original: bool,
 }
 
 impl ExportSink {
@@ -33,6 +37,10 @@ impl ExportSink {
         settings.arrays = options.arrays;
         settings.index = !options.no_index;
         settings.gzip = has_extension(path, "gz");
+        settings.restate_windows = !options.windows.is_empty();
+        if options.changes_values() {
+            settings.changes = Changes::All;
+        }
         let precision = options.precision(Precision::LOSSLESS);
         let target = if path == Path::new("-") {
             Target::Stdout(BufWriter::new(io::stdout()))
@@ -44,7 +52,7 @@ impl ExportSink {
             output: Counted { target, bytes: 0 },
             format,
             settings,
-            has_new_windows: !options.windows.is_empty(),
+            wants_original: options.original,
         })
     }
 }
@@ -65,22 +73,17 @@ impl Sink for ExportSink {
     }
 
     fn finish(self: Box<Self>, header: Header, progress: &mut Progress) -> Result<Report> {
-        let format = self.format;
         let staged = self.stage.finish(header)?;
         let run = &staged.run;
         let mut report = staged.report.clone();
-        let mut outline = Header::of_run(run, run.run_markup()?).outline;
-        let is_same_format = outline.description.source_format.as_deref() == Some(format.name());
-        if is_same_format && self.has_new_windows {
-            outline.markup.clear();
-            report.warnings.push(format!("to state the new windows, the {format} is composed anew from the points and the main facts of each spectrum"));
-        }
         if self.settings.arrays != Some(Arrays::Numpress) {
-            report.precision = Some(outline.precision);
+            report.precision = Some(run.index().precision);
         }
-        let mut writer = Writer::new(self.output, format, &outline, self.settings)?;
-        copy_records(run, &outline, &mut writer, progress)?;
-        let (output, warnings) = writer.finish()?;
+        let (output, warnings) = if self.wants_original {
+            write_original(run, self.output, self.settings.gzip, progress)?
+        } else {
+            write(run, self.output, self.format, self.settings, progress)?
+        };
         report.warnings.extend(run.warnings());
         report.warnings.extend(warnings);
         report.output_bytes = output.bytes;
@@ -91,31 +94,51 @@ impl Sink for ExportSink {
     }
 }
 
-/// Spectra and chromatograms go out in the order that the source's markup had them.
-fn copy_records(
+/// Returns the output and the warnings.
+fn write(
     run: &Run,
-    outline: &Outline,
-    writer: &mut Writer<Counted>,
+    output: Counted,
+    format: Format,
+    mut settings: WriteOptions,
     progress: &mut Progress,
-) -> Result<()> {
-    let mut spectra = spectra_of(run);
-    let mut chromatograms = chromatograms_of(run);
-    let total = outline.spectra + outline.chromatograms;
-    for done in 0..total {
-        progress.report(Some(done as f64 / total as f64))?;
-        let next = if writer.expects_chromatogram() {
-            chromatograms.next()
-        } else {
-            spectra.next().or_else(|| chromatograms.next())
-        };
-        let Some(record) = next else {
-            return Err(Error::corrupt(
-                "the run has fewer records than its index says",
-            ));
-        };
-        writer.push(record?)?;
+) -> Result<(Counted, Vec<String>)> {
+    let outline = Header::of_run(run, run.run_markup()?).outline;
+    let mut warnings = Vec::new();
+    // A file of the first release exports the bytes that it always did.
+    let restores = outline.description.source_format.as_deref() == Some(format.name());
+    if run.index().version == 1 && restores {
+        settings.changes = Changes::None;
+        if !outline.precision.is_lossless() && outline.precision != Precision::default() {
+            warnings.push("the export of a version 1 file does not state its rounding; convert the file to Aird again first for one that does".to_owned());
+        }
     }
-    Ok(())
+    let mut writer = Writer::new(output, format, &outline, settings)?;
+    let mut records = Records::of(run);
+    while let Some(record) = records.next(writer.expects_chromatogram(), progress)? {
+        writer.push(record)?;
+    }
+    let (output, more) = writer.finish()?;
+    warnings.extend(more);
+    Ok((output, warnings))
+}
+
+/// Returns the output and the warnings.
+fn write_original(
+    run: &Run,
+    output: Counted,
+    gzip: bool,
+    progress: &mut Progress,
+) -> Result<(Counted, Vec<String>)> {
+    if matches!(output.target, Target::Stdout(_)) {
+        // What has gone down a pipe cannot be taken back, so the hash is checked first.
+        original::write(run, io::sink(), gzip, progress)?;
+    }
+    let written = original::write(run, output, gzip, progress)?;
+    let mut warnings = Vec::new();
+    if written.was_gzipped && !gzip {
+        warnings.push("the source was gzipped; these are the bytes of the file inside".to_owned());
+    }
+    Ok((written.output, warnings))
 }
 
 enum Target {

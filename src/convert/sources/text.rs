@@ -8,7 +8,7 @@ use std::{
     },
 };
 
-use aird_exchange::Reader;
+use aird_exchange::{Fidelity, Reader};
 use aird_format::{Precision, Result};
 
 use super::stream::Stream;
@@ -25,14 +25,14 @@ pub(super) struct TextSource {
 }
 
 impl TextSource {
-    pub fn new(stream: Stream, name: Option<String>) -> Result<Self> {
+    pub fn new(stream: Stream, name: Option<String>, fidelity: Fidelity) -> Result<Self> {
         let bytes_read = Arc::new(AtomicU64::new(0));
         let counted = Counted {
             bytes: stream.bytes,
             count: bytes_read.clone(),
         };
         Ok(Self {
-            reader: Reader::new(counted)?,
+            reader: Reader::new(counted)?.with_fidelity(fidelity),
             name,
             size: stream.size,
             bytes_read,

@@ -1,6 +1,6 @@
 //! Gives each MS2 spectrum one of the user's isolation windows.
 
-use aird_exchange::Record;
+use aird_exchange::{Record, WINDOWS_REPLACED};
 use aird_format::{Interval, Precursor, Result, SpectrumMeta};
 
 use crate::convert::pipe::{Emit, Header, Step};
@@ -54,6 +54,10 @@ impl Step for Windows {
     }
 
     fn finish(&mut self, header: &mut Header, _: Emit) -> Result<()> {
+        let history = &mut header.outline.description.history;
+        if !history.iter().any(|change| change == WINDOWS_REPLACED) {
+            history.push(WINDOWS_REPLACED.to_owned());
+        }
         if self.unmatched > 0 {
             header.warnings.push(format!(
                 "{} MS2 spectra lie in none of the given windows, and keep their own",

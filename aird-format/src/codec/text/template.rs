@@ -1,3 +1,5 @@
+//! Sorts strings into templates: those that are the same but for their numbers share one.
+
 use super::MAX_SLOTS;
 use crate::codec::number;
 
@@ -13,10 +15,19 @@ pub struct Template<'a> {
     numbers: Vec<&'a [u8]>,
 }
 
+/// A template with the numbers that never change folded into its pieces.
+pub struct Varying<'a> {
+    /// One more than there are columns.
+    pub pieces: Vec<Vec<u8>>,
+    /// For each number that changes, its text in each row.
+    pub columns: Vec<Vec<&'a [u8]>>,
+}
+
 impl<'a> Template<'a> {
     /// Sorts `texts` into templates, and says which each one went to.
     pub fn gather(texts: &[&'a [u8]]) -> (Vec<Self>, Vec<usize>) {
         let mut templates: Vec<Self> = Vec::new();
+        // The latest to be used comes first.
         let mut recent: Vec<usize> = Vec::new();
         let mut choices = Vec::with_capacity(texts.len());
         for (row, text) in texts.iter().enumerate() {
@@ -64,15 +75,7 @@ impl<'a> Template<'a> {
     /// Takes `text` in if it has this template's pieces.
     fn adopt(&mut self, row: usize, text: &'a [u8]) -> bool {
         let kept = self.numbers.len();
-        let rest = text.strip_prefix(self.pieces[0]).and_then(|rest| {
-            self.pieces[1..].iter().try_fold(rest, |rest, piece| {
-                rest.first().filter(|byte| byte.is_ascii_digit())?;
-                let (number, rest) = rest.split_at(number::length(rest));
-                self.numbers.push(number);
-                rest.strip_prefix(*piece)
-            })
-        });
-        let fits = rest.is_some_and(<[u8]>::is_empty);
+        let fits = self.take_numbers(text).is_some();
         if fits {
             self.rows.push(row);
         } else {
@@ -81,10 +84,25 @@ impl<'a> Template<'a> {
         fits
     }
 
+    /// Appends the numbers between the pieces of `text`, up to where it stops fitting if it does.
+    fn take_numbers(&mut self, text: &'a [u8]) -> Option<()> {
+        let mut rest = text.strip_prefix(self.pieces[0])?;
+        for piece in &self.pieces[1..] {
+            if !rest.first()?.is_ascii_digit() {
+                return None;
+            }
+            let (number, after) = rest.split_at(number::length(rest));
+            self.numbers.push(number);
+            rest = after.strip_prefix(*piece)?;
+        }
+        rest.is_empty().then_some(())
+    }
+
     /// The pieces with the constant numbers folded in, and a column for each of the others.
-    pub fn varying(&self) -> (Vec<Vec<u8>>, Vec<Vec<&'a [u8]>>) {
+    pub fn varying(&self) -> Varying<'a> {
         let slots = self.pieces.len() - 1;
-        let (mut pieces, mut columns) = (Vec::new(), Vec::new());
+        let mut pieces = Vec::new();
+        let mut columns = Vec::new();
         let mut piece = self.pieces[0].to_vec();
         for (slot, after) in self.pieces[1..].iter().enumerate() {
             let column = self.numbers[slot..].iter().copied().step_by(slots);
@@ -97,6 +115,6 @@ impl<'a> Template<'a> {
             piece.extend_from_slice(after);
         }
         pieces.push(piece);
-        (pieces, columns)
+        Varying { pieces, columns }
     }
 }

@@ -1,141 +1,211 @@
-//! The `KEY=value` lines.
+//! The `KEY=value` lines of one spectrum, gathered into its metadata.
+//!
+//! Each `PEPMASS` line starts a precursor. A `CHARGE` line belongs to the `PEPMASS` line of the
+//! same rank, and a single one to them all.
 
-use aird_format::{Polarity, Precursor, Representation, SpectrumMeta};
+use aird_format::{Polarity, Precursor, Representation, SpectrumMeta, layout::MAX_PRECURSORS};
 
-use super::{Line, classify, lines};
+use super::{Line, classify, key::Key, lines, value, words};
 use crate::{
-    details::Details,
+    details::{Details, MobilityKind, PrecursorDetails},
     markup::MARK,
     text::{Charset, number},
     warnings::{NOT_A_NUMBER, Notes},
 };
 
+/// What the text before the first spectrum says of those that do not say it themselves.
+#[derive(Default)]
 pub(crate) struct Header {
-    /// For spectra that state none.
-    charge: Option<i32>,
+    charges: Vec<i32>,
 }
 
 impl Header {
-    /// Parses the text before the first spectrum.
     pub(crate) fn parse(text: &[u8]) -> Self {
-        let charge = lines(text).find_map(|line| match classify(line) {
-            Line::Parameter(key, value) if key.eq_ignore_ascii_case(b"CHARGE") => charge(value),
+        let charges = lines(text).find_map(|line| match classify(line) {
+            Line::Parameter(key, text) if Key::parse(key) == Some(Key::Charge) => {
+                Some(value::charges(text))
+            }
             _ => None,
         });
-        Self { charge }
-    }
-}
-
-pub(crate) fn details(markup: &[u8]) -> Details {
-    let mut meta = MetaBuilder::new(&Header { charge: None });
-    // Every other segment stands for peak lines.
-    for line in markup
-        .split(|&byte| byte == MARK)
-        .step_by(2)
-        .flat_map(lines)
-    {
-        if let Line::Parameter(key, value) = classify(line) {
-            meta.read(key, value, &mut Notes::new());
-        }
-    }
-    Details {
-        scan: meta.scan,
-        ..Details::default()
-    }
-}
-
-/// One charge, such as `2+`, `3-` or `-1`. A list of candidates is no charge.
-pub(super) fn charge(text: &[u8]) -> Option<i32> {
-    match str::from_utf8(text).ok()? {
-        text if text.ends_with('-') => text[..text.len() - 1]
-            .parse::<u16>()
-            .ok()
-            .map(|size| -i32::from(size)),
-        text => text.strip_suffix('+').unwrap_or(text).parse().ok(),
-    }
-}
-
-pub(super) struct MetaBuilder {
-    meta: SpectrumMeta,
-    precursor: Precursor,
-    level: Option<u8>,
-    scan: Option<u64>,
-}
-
-impl MetaBuilder {
-    pub(super) fn new(header: &Header) -> Self {
-        let mut precursor = Precursor::default();
-        precursor.charge = header.charge;
         Self {
+            charges: charges.unwrap_or_default(),
+        }
+    }
+}
+
+/// What a spectrum's markup says beyond the model.
+pub(crate) fn details(markup: &[u8], header: &Header) -> Details {
+    let mut builder = MetaBuilder::new(header);
+    // Every other segment stands for peak lines.
+    for segment in markup.split(|&byte| byte == MARK).step_by(2) {
+        for line in lines(segment) {
+            if let Line::Parameter(key, text) = classify(line) {
+                builder.read(key, text, &mut Notes::new());
+            }
+        }
+    }
+    let mut details = Details {
+        scan: builder.scan(),
+        mobility_kind: builder.mobility_kind,
+        ..Details::default()
+    };
+    for rank in 0..builder.ions.len().max(1) {
+        let mut precursor = PrecursorDetails::default();
+        if let several @ [_, _, ..] = builder.charges_of(rank) {
+            precursor.possible_charges = several.to_vec();
+        }
+        details.precursors.push(precursor);
+    }
+    details
+}
+
+pub(super) struct MetaBuilder<'a> {
+    header: &'a Header,
+    meta: SpectrumMeta,
+    /// One for each `PEPMASS` line.
+    ions: Vec<Precursor>,
+    /// The charges of each `CHARGE` line.
+    charge_lines: Vec<Vec<i32>>,
+    /// What other keys say of the first ion.
+    ion_mz: Option<f64>,
+    ion_intensity: Option<f64>,
+    energy: Option<f64>,
+    minutes: Option<f64>,
+    level: Option<u8>,
+    stated_scan: Option<u64>,
+    mobility_kind: Option<MobilityKind>,
+}
+
+impl<'a> MetaBuilder<'a> {
+    pub(super) fn new(header: &'a Header) -> Self {
+        Self {
+            header,
             meta: SpectrumMeta::default(),
-            precursor,
+            ions: Vec::new(),
+            charge_lines: Vec::new(),
+            ion_mz: None,
+            ion_intensity: None,
+            energy: None,
+            minutes: None,
             level: None,
-            scan: None,
+            stated_scan: None,
+            mobility_kind: None,
         }
     }
 
-    pub(super) fn read(&mut self, key: &[u8], value: &[u8], notes: &mut Notes) {
-        let mut words = value
-            .split(u8::is_ascii_whitespace)
-            .filter(|word| !word.is_empty());
-        let mut required = |number: Option<f64>| {
-            if number.is_none() && !value.is_empty() && !notes.contains(&NOT_A_NUMBER) {
-                notes.push(NOT_A_NUMBER);
-            }
-            number
+    pub(super) fn read(&mut self, key: &[u8], text: &[u8], notes: &mut Notes) {
+        let Some(key) = Key::parse(key).filter(|_| !text.is_empty()) else {
+            return;
         };
-        // Summed scans have a range or list, which starts with the first.
-        let first = || number(value).or_else(|| number(value.split(|&byte| byte == b'-').next()?));
-        match &key.to_ascii_uppercase()[..] {
-            b"TITLE" => self.meta.id = Charset::default().decode(value).into_owned(),
-            b"PEPMASS" => {
-                self.precursor.selected_mz =
-                    required(words.next().and_then(number)).filter(|&mz| mz != 0.0);
-                self.precursor.intensity = words.next().and_then(number);
-                self.precursor.charge = words.next().and_then(charge).or(self.precursor.charge);
+        match key {
+            Key::Title => self.meta.id = Charset::default().decode(text).into_owned(),
+            Key::Ion => self.read_ion(text, notes),
+            Key::IonMz => self.ion_mz = required(number(text), notes).filter(|&mz| mz != 0.0),
+            Key::IonIntensity => self.ion_intensity = number(text),
+            Key::Charge if self.charge_lines.len() < MAX_PRECURSORS => {
+                self.charge_lines.push(value::charges(text));
             }
-            b"CHARGE" => self.precursor.charge = charge(value).filter(|&charge| charge != 0),
-            b"RTINSECONDS" => self.meta.rt = required(first()),
-            b"RTINMINUTES" => {
-                self.meta.rt = self
-                    .meta
-                    .rt
-                    .or(required(first()).map(|minutes| minutes * 60.0))
+            Key::Charge => {}
+            // A spectrum summed over several raw files has a line for each; the first counts.
+            Key::Seconds => {
+                self.meta.rt = self.meta.rt.or(required(value::range_start(text), notes));
             }
-            b"SCANS" => self.scan = first().map(|scan| scan as u64),
-            b"MSLEVEL" => {
-                self.level = number(value)
-                    .map(|level| level as u8)
-                    .filter(|&level| level > 0)
-            }
-            b"ION_MOBILITY" => self.meta.mobility = words.next_back().and_then(number),
-            b"COLLISION_ENERGY" => self.precursor.energy = number(value),
-            b"IONMODE" if value.eq_ignore_ascii_case(b"positive") => {
-                self.meta.polarity = Some(Polarity::Positive)
-            }
-            b"IONMODE" if value.eq_ignore_ascii_case(b"negative") => {
-                self.meta.polarity = Some(Polarity::Negative)
-            }
-            _ => {}
+            Key::Minutes => self.minutes = required(value::range_start(text), notes),
+            Key::Scans => self.stated_scan = self.stated_scan.or(value::scan(text)),
+            Key::Level => self.level = value::level(text),
+            Key::Mobility => self.read_mobility(text, None),
+            Key::InverseMobility => self.read_mobility(text, Some(MobilityKind::Inverse)),
+            Key::DriftTime => self.read_mobility(text, Some(MobilityKind::DriftTime)),
+            Key::Energy => self.energy = number(text),
+            Key::Polarity => self.meta.polarity = value::polarity(text),
         }
     }
 
-    pub(super) fn finish(mut self, position: usize) -> SpectrumMeta {
-        let meta = &mut self.meta;
-        if meta.id.is_empty() {
-            meta.id = self.scan.map_or_else(
-                || format!("index={position}"),
-                |scan| format!("scan={scan}"),
-            );
+    fn read_ion(&mut self, text: &[u8], notes: &mut Notes) {
+        let mut words = words(text);
+        let mut ion = Precursor::default();
+        ion.selected_mz = required(words.next().and_then(number), notes).filter(|&mz| mz != 0.0);
+        ion.intensity = words.next().and_then(number);
+        ion.charge = words.next().and_then(value::charge);
+        // One more than the limit is enough for the writer to refuse the spectrum.
+        let has_room = self.ions.len() <= MAX_PRECURSORS;
+        if ion.selected_mz.is_some() && has_room && self.ions.last() != Some(&ion) {
+            self.ions.push(ion);
         }
-        if self.precursor.charge.is_some_and(i32::is_negative) {
+    }
+
+    /// Mascot's form has the ion's m/z before the mobility.
+    fn read_mobility(&mut self, text: &[u8], kind: Option<MobilityKind>) {
+        if let Some(mobility) = words(text).next_back().and_then(number) {
+            self.meta.mobility = Some(mobility);
+            self.mobility_kind = kind;
+        }
+    }
+
+    /// The charges stated for the ion of that rank, apart from its own line.
+    fn charges_of(&self, rank: usize) -> &[i32] {
+        let line = match self.ions.len() {
+            0 | 1 => self.charge_lines.last(),
+            _ if self.charge_lines.len() == 1 => self.charge_lines.first(),
+            _ => self.charge_lines.get(rank),
+        };
+        line.unwrap_or(&self.header.charges)
+    }
+
+    fn scan(&self) -> Option<u64> {
+        self.stated_scan
+            .or_else(|| value::scan_in_title(&self.meta.id))
+    }
+
+    fn precursors(&self) -> Vec<Precursor> {
+        let mut precursors = self.ions.clone();
+        if precursors.is_empty() && self.ion_mz.is_some() {
+            let mut ion = Precursor::default();
+            ion.selected_mz = self.ion_mz;
+            precursors.push(ion);
+        }
+        for (rank, precursor) in precursors.iter_mut().enumerate() {
+            if let &[charge] = self.charges_of(rank) {
+                precursor.charge.get_or_insert(charge);
+            }
+            precursor.energy = self.energy;
+        }
+        if let Some(first) = precursors.first_mut() {
+            first.intensity = first.intensity.or(self.ion_intensity);
+        }
+        precursors
+    }
+
+    /// The metadata of the spectrum at a 0-based position.
+    pub(super) fn finish(self, position: usize) -> SpectrumMeta {
+        let precursors = self.precursors();
+        let scan = self.scan();
+        let own_charge = precursors.first().and_then(|first| first.charge);
+        let charge = own_charge.or(self.charges_of(0).first().copied());
+
+        let mut meta = self.meta;
+        if meta.id.is_empty() {
+            meta.id = match scan {
+                Some(scan) => format!("scan={scan}"),
+                None => format!("index={position}"),
+            };
+        }
+        if charge.is_some_and(i32::is_negative) {
             meta.polarity.get_or_insert(Polarity::Negative);
         }
+        meta.scan = scan;
+        meta.rt = meta.rt.or(self.minutes.map(|minutes| minutes * 60.0));
         meta.ms_level = self.level.unwrap_or(2);
         meta.representation = Some(Representation::Centroid);
-        if self.precursor.selected_mz.is_some() {
-            meta.precursors.push(self.precursor);
-        }
-        self.meta
+        meta.precursors = precursors;
+        meta
     }
+}
+
+/// Notes that a value which must be a number is none.
+fn required(number: Option<f64>, notes: &mut Notes) -> Option<f64> {
+    if number.is_none() && !notes.contains(&NOT_A_NUMBER) {
+        notes.push(NOT_A_NUMBER);
+    }
+    number
 }

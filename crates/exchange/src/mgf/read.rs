@@ -8,16 +8,12 @@ use std::io::Write;
 
 use aird_format::{Array, Error, MAX_POINTS, Result, Spectrum};
 
-use super::{
-    Header, Line, classify, label, lines,
-    meta::MetaBuilder,
-    peak::{Peak, Rule},
-};
+use super::{Header, Line, classify, label, lines, meta::MetaBuilder, peak::Peak, rule::Rule};
 use crate::{
     Record,
     array::Budget,
     markup::{self, FIELD, MARK},
-    record::Piece,
+    record::{Piece, Reading},
     text::excerpt,
     warnings::Notes,
     xml::at_byte,
@@ -26,13 +22,8 @@ use crate::{
 /// The lines that choose a run's rule.
 const SAMPLE_LINES: usize = 12;
 
-pub(crate) fn read(
-    piece: &Piece,
-    header: &Header,
-    budget: &mut Budget,
-    notes: &mut Notes,
-) -> Result<Record> {
-    let read = read_lines(piece, header, budget, notes);
+pub(crate) fn read(piece: &Piece, header: &Header, reading: &mut Reading) -> Result<Record> {
+    let read = read_lines(piece, header, &mut reading.budget, &mut reading.notes);
     read.map_err(|error| error.at(label(&piece.text, piece.position)))
 }
 
@@ -123,7 +114,7 @@ impl Peaks {
                 let _ = write!(exceptions, "\x02{}\x02", self.mz.len());
                 exceptions.extend_from_slice(line);
                 markup::check_length(markup.len() + exceptions.len(), piece.offset)?;
-                self.has_annotations |= rule.has_charge() || !peak.rest.trim_ascii().is_empty();
+                self.has_annotations |= rule.has_charges() || !peak.rest.trim_ascii().is_empty();
             }
             if let Some(charge) = charge {
                 self.charge.resize(self.mz.len(), 0.0);

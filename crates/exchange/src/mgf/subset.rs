@@ -1,6 +1,6 @@
 //! The markup of MGF, which needs no change when points are cut out: it states no counts or sums.
 
-use super::peak::Rule;
+use super::rule::Rule;
 use crate::markup::{FIELD, MARK};
 
 /// Whether some peak lines are spelled apart from the rest, and so are known by their position.

@@ -1,10 +1,11 @@
 //! Markup for runs that did not come from mzML, made from the model.
 
 mod document;
+mod instrument;
 mod text;
 
 use aird_format::{
-    Array, Chromatogram, Polarity, Precursor, Representation, Spectrum, SpectrumMeta,
+    Array, Chromatogram, Polarity, Precursor, Representation, ScanType, Spectrum, SpectrumMeta,
 };
 
 pub(crate) use document::frame;
@@ -12,8 +13,9 @@ use text::{Text, Unit};
 
 use super::terms;
 use crate::{
+    activation,
     array::{Compression, Encoding, ValueType},
-    details::Details,
+    details::{Details, MobilityKind, PrecursorDetails},
     markup::{self, Role},
     xml::escape::escape,
 };
@@ -52,6 +54,7 @@ pub(crate) fn spectrum(spectrum: &Spectrum, index: usize, id: &str, details: &De
     );
     match meta.ms_level {
         0 => text.flag(1000804, "electromagnetic radiation spectrum"),
+        _ if meta.scan_type == Some(ScanType::Sim) => text.flag(1000582, "SIM spectrum"),
         1 => text.flag(1000579, "MS1 spectrum"),
         _ => text.flag(1000580, "MSn spectrum"),
     }
@@ -61,11 +64,14 @@ pub(crate) fn spectrum(spectrum: &Spectrum, index: usize, id: &str, details: &De
         (meta.ms_level > 0).then_some(meta.ms_level.into()),
         None,
     );
+    if meta.lock_mass {
+        text.flag(1000928, "calibration spectrum");
+    }
     polarity(&mut text, meta.polarity);
     match meta.representation {
         Some(Representation::Centroid) => text.flag(1000127, "centroid spectrum"),
         Some(Representation::Profile) => text.flag(1000128, "profile spectrum"),
-        None => {}
+        None => text.flag(1000525, "spectrum representation"),
     }
     if meta.ms_level > 0 {
         text.number(1000504, "base peak m/z", meta.base_peak_mz, MZ);
@@ -83,15 +89,19 @@ pub(crate) fn spectrum(spectrum: &Spectrum, index: usize, id: &str, details: &De
         meta.faims_voltage,
         VOLT,
     );
-    if meta.id != id && !meta.id.is_empty() {
+    if let Some(title) = &details.title {
+        text.term("MS:1000796", "spectrum title", title, None);
+    } else if meta.id != id && !meta.id.is_empty() {
         text.term("MS:1000796", "spectrum title", &meta.id, None);
     }
-    text.number(
-        1000797,
-        "peak list scans",
-        details.scan.map(|scan| scan as f64),
-        None,
-    );
+    let mut named = SpectrumMeta::default();
+    named.id = id.to_owned();
+    if let Some(scan) = details
+        .scan
+        .filter(|&scan| Some(scan) != named.scan_number())
+    {
+        text.term("MS:1000797", "peak list scans", &scan.to_string(), None);
+    }
     if let Some((lower, upper)) = meta.mobility_range {
         text.user_number("ion mobility lower limit", lower);
         text.user_number("ion mobility upper limit", upper);
@@ -103,11 +113,7 @@ pub(crate) fn spectrum(spectrum: &Spectrum, index: usize, id: &str, details: &De
             format_args!(" count=\"{}\"", meta.precursors.len()),
         );
         for (position, each) in meta.precursors.iter().enumerate() {
-            precursor(
-                &mut text,
-                each,
-                details.parents.get(position).copied().flatten(),
-            );
+            precursor(&mut text, each, details.precursor(position));
         }
         text.close();
     }
@@ -146,7 +152,7 @@ pub(crate) fn chromatogram(chromatogram: &Chromatogram, index: usize, id: &str) 
     polarity(&mut text, meta.polarity);
     meta.precursor
         .iter()
-        .for_each(|each| precursor(&mut text, each, None));
+        .for_each(|each| precursor(&mut text, each, &PrecursorDetails::default()));
     if meta.product_mz.is_some() {
         text.open("product", "");
         text.open("isolationWindow", "");
@@ -190,23 +196,27 @@ fn scan(text: &mut Text, meta: &SpectrumMeta, details: &Details) {
     text.flag(1000795, "no combination");
     text.open("scan", "");
     text.number(1000016, "scan start time", meta.rt, SECOND);
-    if let Some(filter) = &details.filter {
+    if let Some(filter) = &meta.filter_string {
         text.term("MS:1000512", "filter string", filter, None);
     }
     text.number(
         1000927,
         "ion injection time",
-        details.injection_time,
+        meta.injection_time,
         MILLISECOND,
     );
-    // The model keeps no unit here. 1/K0 lies below 2.5; drift times of ions lie above.
-    match meta.mobility {
-        Some(2.5..) => text.number(
-            1002476,
-            "ion mobility drift time",
-            meta.mobility,
-            MILLISECOND,
-        ),
+    if meta.scan_type == Some(ScanType::Zoom) {
+        text.flag(1000497, "zoom scan");
+    }
+    match meta.mobility.map(|mobility| details.kind_of(mobility)) {
+        Some(MobilityKind::DriftTime) => {
+            text.number(
+                1002476,
+                "ion mobility drift time",
+                meta.mobility,
+                MILLISECOND,
+            );
+        }
         _ => text.number(
             1002815,
             "inverse reduced ion mobility",
@@ -214,69 +224,109 @@ fn scan(text: &mut Text, meta: &SpectrumMeta, details: &Details) {
             INVERSE_MOBILITY,
         ),
     }
-    if let (lower @ Some(_), upper @ Some(_)) = details.scan_window {
-        text.open("scanWindowList", " count=\"1\"");
-        text.open("scanWindow", "");
-        text.number(1000501, "scan window lower limit", lower, MZ);
-        text.number(1000500, "scan window upper limit", upper, MZ);
-        text.close();
+    if let Some(energy) = meta.source_energy {
+        // The vocabulary allows a collision energy only in a precursor.
+        text.user_number("source energy", energy);
+    }
+    if !meta.scan_ranges.is_empty() {
+        text.open(
+            "scanWindowList",
+            format_args!(" count=\"{}\"", meta.scan_ranges.len()),
+        );
+        for range in &meta.scan_ranges {
+            text.open("scanWindow", "");
+            text.number(1000501, "scan window lower limit", Some(range.low), MZ);
+            text.number(1000500, "scan window upper limit", Some(range.high), MZ);
+            text.close();
+        }
         text.close();
     }
     text.close();
     text.close();
 }
 
-fn precursor(text: &mut Text, precursor: &Precursor, parent: Option<u64>) {
-    let parent = parent.map(|scan| format!(" spectrumRef=\"scan={scan}\""));
-    text.open("precursor", parent.unwrap_or_default());
+/// The `<isolationWindow>` of a precursor, to go into the source's text.
+pub(super) fn isolation_window(precursor: &Precursor) -> Vec<u8> {
+    let mut text = Text::new(7);
+    window(&mut text, precursor);
+    text.into_bytes()
+}
+
+/// A `<precursorList>` of one precursor, likewise.
+pub(super) fn precursor_list(only: &Precursor) -> Vec<u8> {
+    let mut text = Text::new(5);
+    text.open("precursorList", " count=\"1\"");
+    precursor(&mut text, only, &PrecursorDetails::default());
+    text.close();
+    text.into_bytes()
+}
+
+fn precursor(text: &mut Text, precursor: &Precursor, more: &PrecursorDetails) {
+    match &more.parent {
+        Some(id) => text.open("precursor", format_args!(" spectrumRef=\"{}\"", escape(id))),
+        None => text.open("precursor", ""),
+    }
     if precursor.target_mz.or(precursor.lower_offset).is_some() {
-        text.open("isolationWindow", "");
-        text.number(
-            1000827,
-            "isolation window target m/z",
-            precursor.target_mz.or(precursor.selected_mz),
-            MZ,
-        );
-        text.number(
-            1000828,
-            "isolation window lower offset",
-            precursor.lower_offset,
-            MZ,
-        );
-        text.number(
-            1000829,
-            "isolation window upper offset",
-            precursor.upper_offset,
-            MZ,
-        );
-        text.close();
+        window(text, precursor);
     }
     if precursor.selected_mz.is_some() || precursor.charge.is_some() {
-        text.open("selectedIonList", " count=\"1\"");
-        text.open("selectedIon", "");
-        text.number(1000744, "selected ion m/z", precursor.selected_mz, MZ);
-        text.number(
-            1000041,
-            "charge state",
-            precursor.charge.map(f64::from),
-            None,
-        );
-        text.number(1000042, "peak intensity", precursor.intensity, COUNTS);
-        text.close();
+        let count = 1 + more.further_ions.len();
+        text.open("selectedIonList", format_args!(" count=\"{count}\""));
+        selected_ion(text, precursor, &more.possible_charges);
+        for ion in &more.further_ions {
+            selected_ion(text, ion, &[]);
+        }
         text.close();
     }
+    activation(text, precursor);
+    text.close();
+}
+
+fn window(text: &mut Text, precursor: &Precursor) {
+    let target = precursor.target_mz.or(precursor.selected_mz);
+    text.open("isolationWindow", "");
+    text.number(1000827, "isolation window target m/z", target, MZ);
+    text.number(
+        1000828,
+        "isolation window lower offset",
+        precursor.lower_offset,
+        MZ,
+    );
+    text.number(
+        1000829,
+        "isolation window upper offset",
+        precursor.upper_offset,
+        MZ,
+    );
+    text.close();
+}
+
+fn selected_ion(text: &mut Text, ion: &Precursor, possible_charges: &[i32]) {
+    text.open("selectedIon", "");
+    text.number(1000744, "selected ion m/z", ion.selected_mz, MZ);
+    text.number(1000041, "charge state", ion.charge.map(f64::from), None);
+    for &charge in possible_charges {
+        text.number(1000633, "possible charge state", Some(charge.into()), None);
+    }
+    text.number(1000042, "peak intensity", ion.intensity, COUNTS);
+    text.close();
+}
+
+fn activation(text: &mut Text, precursor: &Precursor) {
+    let method = precursor.activation.as_deref();
+    let terms = method.and_then(activation::terms);
     text.open("activation", "");
-    if let Some(method) = &precursor.activation {
-        match terms::ACTIVATIONS
+    match &terms {
+        Some(terms) => terms
             .iter()
-            .find(|known| known.1.eq_ignore_ascii_case(method))
-        {
-            Some((term, _, name)) => text.flag(*term, name),
-            None => text.term("MS:1000044", "dissociation method", method, None),
-        }
+            .for_each(|term| text.flag(term.number, term.name)),
+        // Some method must be stated, and the general term takes no value.
+        None => text.flag(1000044, "dissociation method"),
     }
     text.number(1000045, "collision energy", precursor.energy, ELECTRONVOLT);
-    text.close();
+    if let (None, Some(method)) = (terms, method) {
+        text.user_text("dissociation method", method);
+    }
     text.close();
 }
 

@@ -1,32 +1,73 @@
-use aird_format::{Result, SpectrumMeta};
+//! What a spectrum's markup says beyond the model.
+
+use aird_format::{Precursor, Result};
 
 use super::{
     Header,
     layout::{Event, Layout, Scope},
+    param::Param,
 };
-use crate::{details::Details, text::number, xml::escape::unescape};
+use crate::{
+    details::{Details, MobilityKind, PrecursorDetails},
+    mgf,
+    text::number,
+    xml::escape::unescape,
+};
 
 pub(crate) fn details(markup: &[u8], header: &Header) -> Result<Details> {
     let mut details = Details::default();
-    let scan_number = |id| {
-        let mut parent = SpectrumMeta::default();
-        parent.id = unescape(id, header.charset);
-        parent.scan_number()
-    };
-    Layout::parse(markup, 0, header, |event| match event {
-        Event::Precursor(parent) => details.parents.push(parent.and_then(scan_number)),
-        Event::Param(scope, param) => match (scope, param.term) {
-            (Scope::Record, 1000512) => {
-                details.filter = Some(unescape(param.value, header.charset))
+    // The selected ions that the latest precursor has had.
+    let mut ions = 0;
+    let layout = Layout::parse(markup, 0, header, |event| match event {
+        Event::Precursor(parent) => {
+            ions = 0;
+            details.precursors.push(PrecursorDetails {
+                parent: parent.map(|id| unescape(id, header.charset)),
+                ..PrecursorDetails::default()
+            });
+        }
+        Event::SelectedIon => {
+            ions += 1;
+            if let (2.., Some(precursor)) = (ions, details.precursors.last_mut()) {
+                precursor.further_ions.push(Precursor::default());
             }
-            (Scope::Record, 1000927) => details.injection_time = number(param.value),
-            (Scope::ScanWindow, 1000501) => {
-                details.scan_window.0 = details.scan_window.0.or(number(param.value))
-            }
-            (Scope::ScanWindow, 1000500) => details.scan_window.1 = number(param.value),
-            _ => {}
-        },
+        }
+        Event::Param(scope, param) => read_param(&mut details, scope, &param, header),
         Event::UnknownGroup => {}
     })?;
+    details.scan = details.scan.or(layout.native_scan());
+    for precursor in &mut details.precursors {
+        precursor
+            .further_ions
+            .retain(|ion| ion.selected_mz.is_some());
+    }
     Ok(details)
+}
+
+fn read_param(details: &mut Details, scope: Scope, param: &Param, header: &Header) {
+    match (scope, param.term) {
+        (Scope::Record, 1000796) if !param.value.is_empty() => {
+            details.title = Some(unescape(param.value, header.charset));
+        }
+        (Scope::Record, 1000797) => details.scan = mgf::first_scan(param.value),
+        (_, 1002815) => _ = details.mobility_kind.get_or_insert(MobilityKind::Inverse),
+        (_, 1002476) => _ = details.mobility_kind.get_or_insert(MobilityKind::DriftTime),
+        (Scope::Precursor, _) => {
+            if let Some((precursor, value)) = details.precursors.last_mut().zip(number(param.value))
+            {
+                read_ion(precursor, param.term, value);
+            }
+        }
+        _ => {}
+    }
+}
+
+fn read_ion(precursor: &mut PrecursorDetails, term: u32, value: f64) {
+    match (precursor.further_ions.last_mut(), term) {
+        (None, 1000633) if value as i32 != 0 => precursor.possible_charges.push(value as i32),
+        (Some(ion), 1000744 | 1000040) if value > 0.0 => ion.selected_mz = Some(value),
+        (Some(ion), 1000041) => ion.charge = Some(value as i32),
+        (Some(ion), 1000042) => ion.intensity = Some(value),
+        _ => {}
+    }
 }

@@ -97,6 +97,7 @@ pub(super) fn for_each_param<'a>(group: &'a [u8], mut visit: impl FnMut(Param<'a
 fn name_of_model(param: &Param, charset: Charset) -> Option<String> {
     let name = match param.term {
         GENERIC_MODEL => param.value,
+        _ if param.is_user && param.name == b"instrument model" => param.value,
         term if param.is_user || NOT_A_MODEL.contains(&term) => b"",
         _ => param.name,
     };

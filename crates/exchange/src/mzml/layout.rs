@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use aird_format::{Error, MAX_ARRAYS, Result, layout::MAX_PRECURSORS};
+use aird_format::{Error, MAX_ARRAYS, Result, SpectrumMeta, layout::MAX_PRECURSORS};
 
 use super::{
     header::{Header, for_each_param},
@@ -27,6 +27,8 @@ pub(super) enum Scope {
 pub(super) enum Event<'a> {
     /// With the id of the spectrum that it was chosen from.
     Precursor(Option<&'a [u8]>),
+    /// The start of one of the latest precursor's selected ions.
+    SelectedIon,
     Param(Scope, Param<'a>),
     UnknownGroup,
 }
@@ -46,6 +48,8 @@ pub(super) struct Layout<'a> {
 #[derive(Default)]
 pub(super) struct ArrayLayout<'a> {
     pub(super) start: usize,
+    /// Where attributes can be added.
+    pub(super) after_name: usize,
     pub(super) own_length: Option<Range<usize>>,
     pub(super) encoded_length: Option<Range<usize>>,
     /// With those of its groups.
@@ -119,6 +123,7 @@ impl<'a> Layout<'a> {
                     precursors += 1;
                     visit(Event::Precursor(cursor.attribute("spectrumRef")));
                 }
+                (b"selectedIon", _) if scope == Scope::Precursor => visit(Event::SelectedIon),
                 (b"product", _) => scope = Scope::Product,
                 (b"scanWindow", _) => scope = Scope::ScanWindow,
                 _ => {}
@@ -132,6 +137,13 @@ impl<'a> Layout<'a> {
             }
         }
         Ok(layout)
+    }
+
+    /// The scan number that mzML 1.0 keeps in `nativeID`, alone or as a native id.
+    pub(super) fn native_scan(&self) -> Option<u64> {
+        let mut named = SpectrumMeta::default();
+        named.id = String::from_utf8_lossy(self.native_id?).into_owned();
+        named.scan_number()
     }
 
     fn start(tag: &Tag<'a>, cursor: &Cursor<'a>) -> Self {
@@ -168,6 +180,7 @@ impl ArrayLayout<'_> {
     fn start(tag: &Tag, cursor: &Cursor) -> Self {
         Self {
             start: tag.span.start,
+            after_name: tag.after_name(),
             own_length: cursor.attribute_span("arrayLength"),
             encoded_length: cursor.attribute_span("encodedLength"),
             params: Vec::with_capacity(4),

@@ -5,12 +5,17 @@ use aird_format::{Polarity, Precursor, Representation, SpectrumMeta};
 use super::{
     layout::{Event, Scope},
     param::Param,
-    terms::ACTIVATIONS,
 };
 use crate::{
-    text::number,
+    activation::Methods,
+    mgf,
+    text::{Charset, number},
     warnings::{NOT_A_NUMBER, Notes},
+    xml::escape::unescape,
 };
+
+/// Short enough to stay within the format's limit in any encoding.
+const MAX_METHOD_BYTES: usize = 20;
 
 #[derive(Default)]
 pub(super) struct MetaBuilder {
@@ -32,12 +37,20 @@ struct PrecursorBuilder {
     upper_limit: Option<f64>,
     width: Option<f64>,
     charge: Option<f64>,
+    methods: Methods,
+    /// Whether a second selected ion has begun. The model keeps only the first.
+    is_past_first_ion: bool,
 }
 
 impl MetaBuilder {
     pub(super) fn visit(&mut self, event: Event) {
         match event {
             Event::Precursor(_) => self.precursors.push(PrecursorBuilder::default()),
+            Event::SelectedIon => {
+                if let Some(last) = self.precursors.last_mut() {
+                    last.is_past_first_ion = last.precursor.selected_mz.is_some();
+                }
+            }
             Event::UnknownGroup => {
                 self.note("a reference names no parameter group, so its terms are missing")
             }
@@ -67,12 +80,10 @@ impl MetaBuilder {
             }
             (Scope::Record, 1000579) => self.implied_level = Some(1),
             (Scope::Record, 1000620 | 1000804..=1000806) => self.implied_level = Some(0),
-            (Scope::Precursor, term) => {
-                let method = ACTIVATIONS.iter().find(|known| known.0 == term);
-                if let Some((last, method)) = self.precursors.last_mut().zip(method) {
-                    last.precursor
-                        .activation
-                        .get_or_insert_with(|| method.1.to_owned());
+            (Scope::Record, 1000797) => meta.scan = meta.scan.or(mgf::first_scan(param.value)),
+            (Scope::Precursor, _) => {
+                if let Some(last) = self.precursors.last_mut() {
+                    last.read_method(param);
                 }
             }
             _ => {}
@@ -106,6 +117,7 @@ impl MetaBuilder {
                 1000023 => &mut last.width,
                 // mzML 1.0 names the selected ion's m/z by the unit's term.
                 1000744 | 1000040 => &mut last.precursor.selected_mz,
+                1000041 | 1000042 if last.is_past_first_ion => return,
                 1000041 => &mut last.charge,
                 1000042 => &mut last.precursor.intensity,
                 1000045 => &mut last.precursor.energy,
@@ -162,8 +174,18 @@ impl MetaBuilder {
 }
 
 impl PrecursorBuilder {
+    fn read_method(&mut self, param: &Param) {
+        self.methods.add(param.term);
+        // This is how we write a method that has no term.
+        let fits = (1..=MAX_METHOD_BYTES).contains(&param.value.len());
+        if param.is_user && param.name == b"dissociation method" && fits {
+            self.precursor.activation = Some(unescape(param.value, Charset::default()));
+        }
+    }
+
     fn finish(self) -> Precursor {
         let mut precursor = self.precursor;
+        precursor.activation = self.methods.abbreviation().or(precursor.activation);
         precursor.charge = self.charge.map(|charge| charge as i32);
         if precursor.lower_offset.is_some() || precursor.upper_offset.is_some() {
             return precursor;

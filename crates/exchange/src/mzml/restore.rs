@@ -17,6 +17,7 @@ use crate::{
     base64,
     markup::{self, Edits, Role, Slot, damaged},
     numpress,
+    original::Deflater,
     record::{Points, Rendered, Rendering},
     warnings::{Notes, WIDENED},
 };
@@ -28,12 +29,16 @@ pub(crate) fn restore(
     rendering: &Rendering,
 ) -> Result<Rendered> {
     let layout = Layout::parse(markup, 0, header, |_| {})?;
+    let is_slot = |array: &ArrayLayout| markup[array.content.clone()].starts_with(&[markup::MARK]);
+    let has_slots = layout.arrays.iter().any(is_slot);
     let mut restorer = Restorer {
+        has_slots,
         markup,
         prefix: layout.prefix,
         points,
         others: points.others.iter(),
         arrays: rendering.arrays,
+        deflater: Deflater::new(rendering.models),
         edits: Edits::default(),
         notes: Notes::new(),
     };
@@ -41,11 +46,12 @@ pub(crate) fn restore(
         restorer.restore(array)?;
     }
     let Restorer {
-        mut edits, notes, ..
+        mut edits,
+        notes,
+        deflater,
+        ..
     } = restorer;
-    let is_in_markup =
-        |array: &ArrayLayout| markup[array.content.clone()].first() != Some(&markup::MARK);
-    let keep_stated = points.exact || layout.arrays.iter().all(is_in_markup);
+    let keep_stated = points.exact || !has_slots;
     edits.restore_length(markup, &layout.default_length, points.x.len(), keep_stated);
     edits.restore_length(
         markup,
@@ -58,6 +64,7 @@ pub(crate) fn restore(
         start: layout.start,
         index_attributes: index_attributes(&layout),
         notes,
+        checks: deflater.checks,
     })
 }
 
@@ -77,11 +84,14 @@ fn index_attributes(layout: &Layout) -> Vec<u8> {
 }
 
 struct Restorer<'a> {
+    /// Whether any of the record's arrays went into the model.
+    has_slots: bool,
     markup: &'a [u8],
     prefix: &'a [u8],
     points: &'a Points<'a>,
     others: std::slice::Iter<'a, aird_format::Array>,
     arrays: Option<Arrays>,
+    deflater: Deflater<'a>,
     edits: Edits<'a>,
     notes: Notes,
 }
@@ -91,11 +101,7 @@ impl<'a> Restorer<'a> {
         let content = &self.markup[array.content.clone()];
         let source = terms::encoding(&array.params, content.trim_ascii().is_empty())?;
         let Some(slot) = Slot::parse(content)? else {
-            if self.arrays.is_some() {
-                let plain = decode(content, source)?;
-                self.write_plain(array, source, plain.value, plain.bytes)?;
-            }
-            return Ok(());
+            return self.keep_whole(array, source);
         };
         let (points, count) = (self.points, self.points.x.len());
         self.edits
@@ -126,11 +132,30 @@ impl<'a> Restorer<'a> {
             }
             _ => {
                 let (encoding, bytes) = self.pack(array, source, &slot, values, slack)?;
-                let unchanged =
-                    points.exact && encoding == source && source.compression == Compression::None;
+                let unchanged = points.exact
+                    && encoding == source
+                    && self.deflater.is_faithful(source.compression);
                 self.write(array, (source, encoding), bytes, &slot.lines, unchanged)
             }
         }
+    }
+
+    /// Writes an array that stayed in the markup.
+    fn keep_whole(&mut self, array: &ArrayLayout, source: Encoding) -> Result<()> {
+        // It may have leant on the record's default length, which is about to change.
+        let may_need_length = self.points.may_be_fewer && array.own_length.is_none();
+        if !may_need_length && self.arrays.is_none() {
+            return Ok(());
+        }
+        let plain = decode(&self.markup[array.content.clone()], source)?;
+        if may_need_length && self.has_slots && plain.len() != self.points.x.len() {
+            let attribute = format!(" arrayLength=\"{}\"", plain.len());
+            self.edits.insert(array.after_name, attribute.into_bytes());
+        }
+        if self.arrays.is_some() {
+            self.write_plain(array, source, plain.value, plain.bytes)?;
+        }
+        Ok(())
     }
 
     /// The values in the encoding asked for or, where that would alter them, in one that does not.
@@ -202,7 +227,7 @@ impl<'a> Restorer<'a> {
                 restated_terms(self.markup, self.prefix, array, encoding),
             );
         }
-        let packed = encoding.compression.compress(bytes)?;
+        let packed = self.deflater.compress(encoding.compression, bytes)?;
         let length = base64::encoded_length(packed.len());
         self.edits
             .restore_length(self.markup, &array.encoded_length, length, unchanged);

@@ -19,6 +19,9 @@ pub(super) const NON_STANDARD: u32 = 1000786;
 /// Sampled noise has a length of its own.
 pub(super) const SAMPLED_NOISE: std::ops::RangeInclusive<u32> = 1002743..=1002745;
 
+/// The imaging vocabulary's "external data" and "external offset".
+const EXTERNAL_ARRAY: [&[u8]; 2] = [b"IMS:1000101", b"IMS:1000102"];
+
 const OTHER_KINDS: [u32; 25] = [
     1000516, 1002478, 1003143, 1000517, 1002529, 1002530, 1002742, 1002743, 1002744, 1002745,
     1000820, 1000821, 1000822, 1003157, 1003158, 1002893, 1003008, 1003006, 1003155, 1003153,
@@ -53,33 +56,6 @@ const COMPRESSIONS: [(u32, Transform, Compression, &str); 17] = [
     (1003088, Transform::Truncated, Zlib, "truncation and zlib compression"),
     (1003089, Transform::Predicted(Prediction::Delta), Zlib, "truncation, delta prediction and zlib compression"),
     (1003090, Transform::Predicted(Prediction::Linear), Zlib, "truncation, linear prediction and zlib compression"),
-];
-
-/// Dissociation methods: term, abbreviation and name.
-pub(super) const ACTIVATIONS: [(u32, &str, &str); 15] = [
-    (1000133, "CID", "collision-induced dissociation"),
-    (1000422, "HCD", "beam-type collision-induced dissociation"),
-    (
-        1002481,
-        "HCD",
-        "higher energy beam-type collision-induced dissociation",
-    ),
-    (1002472, "CID", "trap-type collision-induced dissociation"),
-    (1000433, "CID", "low-energy collision-induced dissociation"),
-    (1000598, "ETD", "electron transfer dissociation"),
-    (1000250, "ECD", "electron capture dissociation"),
-    (1003294, "EAD", "electron activated dissociation"),
-    (
-        1002631,
-        "EThcD",
-        "electron-transfer/higher-energy collision dissociation",
-    ),
-    (1000262, "IRMPD", "infrared multiphoton dissociation"),
-    (1003246, "UVPD", "ultraviolet photodissociation"),
-    (1000599, "PQD", "pulsed q dissociation"),
-    (1000135, "PSD", "post-source decay"),
-    (1000136, "SID", "surface-induced dissociation"),
-    (1001880, "ISCID", "in-source collision-induced dissociation"),
 ];
 
 pub(super) fn describes_encoding(param: &Param) -> bool {
@@ -126,6 +102,10 @@ pub(super) fn encoding(params: &[Param], is_empty: bool) -> Result<Encoding> {
             }
         } else if matches!(param.term, 1003826 | 1002841..=1002843) {
             return Err(refuse(param, "keeps its values outside the array"));
+        } else if EXTERNAL_ARRAY.contains(&param.accession) && param.value != b"false" {
+            return Err(Error::unsupported(
+                "this is imzML, whose points lie in an .ibd file beside it; convert it to mzML first",
+            ));
         } else if param.name.ends_with(b"compression") || param.name.ends_with(b"encoding") {
             return Err(refuse(
                 param,

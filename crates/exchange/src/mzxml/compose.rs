@@ -2,11 +2,18 @@
 
 use std::fmt::Write;
 
-use aird_format::{Polarity, Precursor, Representation, Spectrum};
+use aird_format::{Polarity, Precursor, Representation, ScanType, Spectrum, SpectrumMeta};
 
 use crate::{
-    Outline, array::ValueType, details::Details, frame::mark, markup, record::RecordKind,
-    warnings::Notes, xml::escape::escape,
+    Outline, activation,
+    array::ValueType,
+    details::{Details, PrecursorDetails},
+    frame::mark,
+    markup,
+    record::RecordKind,
+    text::shortest,
+    warnings::Notes,
+    xml::escape::escape,
 };
 
 const NAMESPACE: &str = "http://sashimi.sourceforge.net/schema_revision/mzXML_3.2";
@@ -36,12 +43,18 @@ pub(crate) fn frame(outline: &Outline) -> Vec<u8> {
         )
     });
     let (instrument, version) = (instrument.unwrap_or_default(), env!("CARGO_PKG_VERSION"));
-    let (records, unknown_sha1) = (mark(RecordKind::Spectrum, outline.spectra), "0".repeat(40));
+    let records = mark(RecordKind::Spectrum, outline.spectra);
+    // The schema wants forty characters, whether the hash is known or not.
+    let sha1 = outline
+        .description
+        .source_sha1
+        .as_deref()
+        .map_or("0".repeat(40), escape);
     format!(
         r#"<?xml version="1.0" encoding="utf-8"?>
 <mzXML xmlns="{NAMESPACE}" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xsi:schemaLocation="{NAMESPACE} {NAMESPACE}/mzXML_idx_3.2.xsd">
   <msRun scanCount="{scans}">
-    <parentFile fileName="{source}" fileType="processedData" fileSha1="{unknown_sha1}"/>{instrument}
+    <parentFile fileName="{source}" fileType="processedData" fileSha1="{sha1}"/>{instrument}
     <dataProcessing>
       <software type="conversion" name="aird" version="{version}"/>
     </dataProcessing>{records}
@@ -59,51 +72,84 @@ pub(crate) fn scan(
     notes: &mut Notes,
 ) -> Vec<u8> {
     let meta = &spectrum.meta;
-    note_losses(spectrum, number, notes);
+    note_losses(spectrum, number, details, notes);
     let level = meta.ms_level;
     let mut text = format!("\n    <scan num=\"{number}\" msLevel=\"{level}\" peaksCount=\"\x01\"");
-    match meta.polarity {
-        Some(Polarity::Positive) => text.push_str(" polarity=\"+\""),
-        Some(Polarity::Negative) => text.push_str(" polarity=\"-\""),
-        None => {}
+    scan_attributes(&mut text, meta);
+    text.push('>');
+    for (rank, each) in meta.precursors.iter().enumerate() {
+        let more = details.precursor(rank);
+        precursor(&mut text, each, more, notes);
+        for ion in &more.further_ions {
+            precursor(&mut text, ion, &PrecursorDetails::default(), notes);
+        }
     }
-    let centroided = meta
-        .representation
-        .map(|kind| u8::from(kind == Representation::Centroid));
-    attribute(&mut text, "centroided", centroided.map(f64::from));
+    peaks(&mut text, spectrum);
+    // The schema has no attributes for these.
+    if meta.lock_mass {
+        text.push_str("\n      <nameValue name=\"lockMass\" value=\"1\"/>");
+    }
+    if let Some(time) = meta.injection_time {
+        let time = shortest(time);
+        let _ = write!(
+            text,
+            "\n      <nameValue name=\"injectionTime\" value=\"{time}\"/>"
+        );
+    }
+    text.push_str("\n    </scan>");
+    text.into_bytes()
+}
+
+fn scan_attributes(text: &mut String, meta: &SpectrumMeta) {
+    text.push_str(match meta.polarity {
+        Some(Polarity::Positive) => " polarity=\"+\"",
+        Some(Polarity::Negative) => " polarity=\"-\"",
+        None => "",
+    });
+    text.push_str(match meta.scan_type {
+        Some(ScanType::Full) => " scanType=\"Full\"",
+        Some(ScanType::Sim) => " scanType=\"SIM\"",
+        Some(ScanType::Zoom) => " scanType=\"zoom\"",
+        _ => "",
+    });
+    text.push_str(match meta.representation {
+        Some(Representation::Centroid) => " centroided=\"1\"",
+        Some(Representation::Profile) => " centroided=\"0\"",
+        None => "",
+    });
     if let Some(rt) = meta.rt.filter(|rt| rt.is_finite()) {
         let sign = if rt < 0.0 { "-" } else { "" };
         let _ = write!(text, " retentionTime=\"{sign}PT{}S\"", rt.abs());
     }
+    let energy = match meta.precursors.first() {
+        Some(first) => first.energy,
+        None => meta.source_energy,
+    };
+    attribute(text, "collisionEnergy", energy);
+    attribute(text, "basePeakMz", meta.base_peak_mz);
+    attribute(text, "basePeakIntensity", meta.base_peak_intensity);
+    attribute(text, "totIonCurrent", meta.tic);
+    attribute(text, "compensationVoltage", meta.faims_voltage);
+    let ranges = meta.scan_ranges.iter();
     attribute(
-        &mut text,
-        "collisionEnergy",
-        meta.precursors.first().and_then(|first| first.energy),
+        text,
+        "startMz",
+        ranges.clone().map(|range| range.low).reduce(f64::min),
     );
-    attribute(&mut text, "basePeakMz", meta.base_peak_mz);
-    attribute(&mut text, "basePeakIntensity", meta.base_peak_intensity);
-    attribute(&mut text, "totIonCurrent", meta.tic);
-    attribute(&mut text, "compensationVoltage", meta.faims_voltage);
-    attribute(&mut text, "startMz", details.scan_window.0);
-    attribute(&mut text, "endMz", details.scan_window.1);
-    if let Some(filter) = &details.filter {
+    attribute(
+        text,
+        "endMz",
+        ranges.map(|range| range.high).reduce(f64::max),
+    );
+    if let Some(filter) = &meta.filter_string {
         let _ = write!(text, " filterLine=\"{}\"", escape(filter));
     }
-    text.push('>');
-    for (position, each) in meta.precursors.iter().enumerate() {
-        precursor(
-            &mut text,
-            each,
-            details.parents.get(position).copied().flatten(),
-            notes,
-        );
-    }
-    let is_wide = |values: &[f64]| ValueType::exact_for(values) == ValueType::F64;
-    let precision = if is_wide(&spectrum.mz) || is_wide(&spectrum.intensity) {
-        64
-    } else {
-        32
-    };
+}
+
+fn peaks(text: &mut String, spectrum: &Spectrum) {
+    let is_wide = ValueType::exact_for(&spectrum.mz) == ValueType::F64
+        || ValueType::exact_for(&spectrum.intensity) == ValueType::F64;
+    let precision = if is_wide { 64 } else { 32 };
     let (compression, length, slot) = match spectrum.mz.len() {
         0 => ("none", "0", ""),
         _ => ("zlib", "\x01", "\x01p"),
@@ -111,59 +157,91 @@ pub(crate) fn scan(
     let _ = write!(
         text,
         "\n      <peaks compressionType=\"{compression}\" compressedLen=\"{length}\" precision=\"{precision}\" \
-         byteOrder=\"network\" contentType=\"m/z-int\">{slot}</peaks>\n    </scan>"
+         byteOrder=\"network\" contentType=\"m/z-int\">{slot}</peaks>"
     );
-    text.into_bytes()
 }
 
 fn attribute(text: &mut String, name: &str, value: Option<f64>) {
     if let Some(value) = value {
-        let _ = write!(text, " {name}=\"{}\"", crate::text::shortest(value));
+        let _ = write!(text, " {name}=\"{}\"", shortest(value));
     }
 }
 
 /// mzXML has one m/z for both the window's centre and the selected ion.
-fn precursor(text: &mut String, precursor: &Precursor, parent: Option<u64>, notes: &mut Notes) {
-    let Some(window) = precursor.window() else {
-        return;
-    };
-    let mz = precursor
-        .selected_mz
-        .filter(|&mz| mz > 0.0)
-        .unwrap_or(window.centre());
-    let width = window
-        .bounds
-        .and(precursor.lower_offset.zip(precursor.upper_offset));
-    if width.is_some() && (window.centre() - mz).abs() > 1e-3 {
+fn precursor_mz(precursor: &Precursor) -> Option<f64> {
+    let selected = precursor.selected_mz.filter(|&mz| mz > 0.0);
+    Some(selected.unwrap_or(precursor.window()?.centre()))
+}
+
+/// The width of the isolation window, which readers centre on the precursor's m/z.
+pub(super) fn width(precursor: &Precursor, notes: &mut Notes) -> Option<f64> {
+    let window = precursor
+        .window()
+        .filter(|window| window.bounds.is_some())?;
+    if (window.centre() - precursor_mz(precursor)?).abs() > 1e-3 {
         notes.push("mzXML cannot hold an isolation window that is not centred on the selected ion; only its width is kept");
     }
+    Some(precursor.lower_offset? + precursor.upper_offset?)
+}
+
+pub(super) fn precursor(
+    text: &mut String,
+    precursor: &Precursor,
+    more: &PrecursorDetails,
+    notes: &mut Notes,
+) {
+    let Some(mz) = precursor_mz(precursor) else {
+        if precursor.activation.is_some() {
+            notes.push(
+                "mzXML cannot hold the activation of a precursor that has no m/z; it is left out",
+            );
+        }
+        return;
+    };
     text.push_str("\n      <precursorMz");
-    attribute(text, "precursorScanNum", parent.map(|scan| scan as f64));
+    if let Some(parent) = &more.parent {
+        let _ = write!(text, " precursorScanNum=\"{parent}\"");
+    }
     attribute(
         text,
         "precursorIntensity",
         precursor.intensity.or(Some(0.0)),
     );
-    attribute(
-        text,
-        "precursorCharge",
-        precursor
-            .charge
-            .filter(|&charge| charge != 0)
-            .map(|charge| f64::from(charge).abs()),
-    );
-    attribute(
-        text,
-        "windowWideness",
-        width.map(|(below, above)| below + above),
-    );
+    // A charge's sign is the scan's polarity.
+    if let Some(charge) = precursor.charge.filter(|&charge| charge != 0) {
+        let _ = write!(text, " precursorCharge=\"{}\"", charge.unsigned_abs());
+    }
+    if !more.possible_charges.is_empty() {
+        let sizes = more
+            .possible_charges
+            .iter()
+            .map(|charge| charge.unsigned_abs().to_string());
+        let _ = write!(
+            text,
+            " possibleCharges=\"{}\"",
+            sizes.collect::<Vec<_>>().join(",")
+        );
+    }
+    attribute(text, "windowWideness", width(precursor, notes));
     if let Some(method) = &precursor.activation {
-        let _ = write!(text, " activationMethod=\"{}\"", escape(method));
+        activation_method(text, method, notes);
     }
     let _ = write!(text, ">{mz}</precursorMz>");
 }
 
-fn note_losses(spectrum: &Spectrum, number: u64, notes: &mut Notes) {
+fn activation_method(text: &mut String, method: &str, notes: &mut Notes) {
+    let Some(value) = activation::in_mzxml(method) else {
+        return notes.push("mzXML cannot hold activation methods but CID, HCD, ETD, ECD and ETD+SA; others, supplemental ones too, are left out");
+    };
+    if method == "EThcD" {
+        notes.push(
+            "mzXML cannot tell one supplemental activation from another; EThcD becomes ETD+SA",
+        );
+    }
+    let _ = write!(text, " activationMethod=\"{value}\"");
+}
+
+fn note_losses(spectrum: &Spectrum, number: u64, details: &Details, notes: &mut Notes) {
     let meta = &spectrum.meta;
     if spectrum
         .arrays
@@ -175,7 +253,20 @@ fn note_losses(spectrum: &Spectrum, number: u64, notes: &mut Notes) {
     if meta.mobility.is_some() || meta.mobility_range.is_some() {
         notes.push("mzXML cannot hold a scan's ion mobility; it is left out");
     }
-    if meta.id != format!("scan={number}") {
+    if meta.id != format!("scan={number}") || details.title.is_some() {
         notes.push("mzXML cannot hold native ids or titles; scans have only a number");
+    }
+    if details.scan != Some(number) {
+        notes.push("mzXML needs a different number for each scan; those that lack or repeat one are renumbered");
+    }
+    if meta.scan_ranges.len() > 1 {
+        notes.push("mzXML cannot hold several scan ranges; only their outer ends are kept");
+    }
+    let mut energies = meta
+        .precursors
+        .iter()
+        .filter_map(|precursor| precursor.energy);
+    if energies.any(|energy| Some(energy) != meta.precursors[0].energy) {
+        notes.push("mzXML cannot hold a collision energy for each precursor; the first's is kept");
     }
 }

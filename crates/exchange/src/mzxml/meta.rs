@@ -4,8 +4,8 @@ use aird_format::{Polarity, Precursor, Representation, Result, SpectrumMeta};
 
 use super::{Header, boolean};
 use crate::{
-    details::Details,
-    text::{Charset, number},
+    details::{Details, PrecursorDetails},
+    text::number,
     warnings::{NOT_A_NUMBER, Notes},
     xml::{Cursor, escape::unescape},
 };
@@ -72,23 +72,27 @@ pub(super) fn precursor_mz(text: &[u8], notes: &mut Notes) -> Option<f64> {
     parsed(Some(text), number, notes).filter(|&mz| mz != 0.0)
 }
 
+/// What a scan's markup says beyond the model.
 pub(crate) fn details(markup: &[u8]) -> Result<Details> {
-    let (mut cursor, mut details) = (Cursor::new(markup, 0), Details::default());
+    let mut cursor = Cursor::new(markup, 0);
+    let mut details = Details::default();
     while let Some(tag) = cursor.next_tag()? {
-        let value = |name| cursor.attribute(name).and_then(number);
-        match tag.name {
-            b"scan" if tag.opens() => {
-                details.filter = cursor
-                    .attribute("filterLine")
-                    .map(|text| unescape(text, Charset::default()));
-                details.scan_window = (value("startMz"), value("endMz"));
-                details.injection_time = value("injectionTime");
-            }
-            b"precursorMz" if tag.opens() => details
-                .parents
-                .push(value("precursorScanNum").map(|scan| scan as u64)),
-            _ => {}
+        if tag.name != b"precursorMz" || !tag.opens() {
+            continue;
         }
+        let parent = cursor.attribute("precursorScanNum").and_then(number);
+        let charges = cursor.attribute("possibleCharges").unwrap_or_default();
+        let charges = charges
+            .split(|byte| b", ".contains(byte))
+            .filter_map(number);
+        details.precursors.push(PrecursorDetails {
+            parent: parent.map(|scan| format!("scan={scan}")),
+            possible_charges: charges
+                .map(|charge| charge as i32)
+                .filter(|&charge| charge != 0)
+                .collect(),
+            further_ions: Vec::new(),
+        });
     }
     Ok(details)
 }

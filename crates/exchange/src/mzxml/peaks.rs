@@ -82,7 +82,7 @@ impl<'a> Peaks<'a> {
         };
         Ok(Self {
             start: tag.span.start,
-            after_name: tag.span.start + 1 + tag.qualified_name.len(),
+            after_name: tag.after_name(),
             kind,
             value,
             compression,

@@ -8,24 +8,19 @@ use super::{
 };
 use crate::{
     Record,
-    array::{Budget, Compression},
+    array::{Compression, Slack},
     base64,
     markup::{Edits, Role, Slot, integer},
-    record::Piece,
-    warnings::{Notes, WRONG_LENGTH},
+    record::{Piece, Reading},
+    warnings::WRONG_LENGTH,
     xml::{Cursor, Kind, at_byte, escape::unescape},
 };
 
-pub(crate) fn read(
-    piece: &Piece,
-    header: &Header,
-    budget: &mut Budget,
-    notes: &mut Notes,
-) -> Result<Record> {
+pub(crate) fn read(piece: &Piece, header: &Header, reading: &mut Reading) -> Result<Record> {
     let text = &piece.text[..];
     let mut cursor = Cursor::new(text, piece.offset);
     let start = cursor.next_tag()?.map_or(0, |tag| tag.span.start);
-    let (meta, energy) = meta::scan(&cursor, header, piece.position, notes);
+    let (meta, energy) = meta::scan(&cursor, header, piece.position, &mut reading.notes);
     let count_span = cursor.attribute_span("peaksCount");
     let mut scan = Scan {
         piece,
@@ -44,13 +39,14 @@ pub(crate) fn read(
                 ));
             }
             b"precursorMz" if tag.opens() => {
-                let mut precursor = meta::precursor(&cursor, header, notes);
-                precursor.selected_mz = meta::precursor_mz(&text[cursor.content(&tag)?], notes);
+                let mut precursor = meta::precursor(&cursor, header, &mut reading.notes);
+                precursor.selected_mz =
+                    meta::precursor_mz(&text[cursor.content(&tag)?], &mut reading.notes);
                 precursor.energy = energy;
                 scan.spectrum.meta.precursors.push(precursor);
             }
             b"peaks" if tag.opens() => {
-                scan.read_peaks(&Peaks::parse(&tag, &mut cursor)?, header, budget)?;
+                scan.read_peaks(&Peaks::parse(&tag, &mut cursor)?, header, reading)?;
                 elements += 1;
             }
             _ => {}
@@ -84,7 +80,7 @@ pub(crate) fn read(
         return Err(cursor.error(start, cause));
     }
     if count_span.is_some_and(|span| !edits.remove_length(text, &span, points)) {
-        notes.push(WRONG_LENGTH);
+        reading.notes.push(WRONG_LENGTH);
     }
     Ok(Record::Spectrum(
         spectrum,
@@ -100,7 +96,7 @@ struct Scan<'a> {
 }
 
 impl Scan<'_> {
-    fn read_peaks(&mut self, peaks: &Peaks, header: &Header, budget: &mut Budget) -> Result<()> {
+    fn read_peaks(&mut self, peaks: &Peaks, header: &Header, reading: &mut Reading) -> Result<()> {
         let piece = self.piece;
         let content = &piece.text[peaks.content.clone()];
         let text = base64::decode(content, piece.offset + peaks.content.start as u64)?;
@@ -111,12 +107,23 @@ impl Scan<'_> {
         {
             return Ok(());
         }
+        let packed = reading
+            .streams
+            .copy_if_needed(peaks.compression, &text.bytes);
         let values = peaks
-            .decode(text.bytes, self.stated.unwrap_or(0), budget)
+            .decode(text.bytes, self.stated.unwrap_or(0), &mut reading.budget)
             .map_err(located)?;
         if values.is_empty() || self.stated == Some(0) && values == [0.0, 0.0] {
             return Ok(());
         }
+        let uncompressed = || {
+            let mut bytes = peaks.value.write(&values, Slack::default())?;
+            peaks.swap_bytes(&mut bytes, peaks.value);
+            Some(bytes)
+        };
+        let returns = text.reproducible
+            && peaks.kind != Content::Ruler
+            && (reading.streams).add(peaks.compression, &packed, uncompressed, &mut reading.notes);
         let role = self.keep(peaks.kind, values, header).map_err(located)?;
         // Uncompressed peaks mostly state 0, which stays.
         if let Some(span) = &peaks.compressed_length
@@ -128,7 +135,7 @@ impl Scan<'_> {
             role,
             fixed_point: None,
             lines: text.lines,
-            verbatim: (!text.reproducible || peaks.kind == Content::Ruler).then_some(content),
+            verbatim: (!returns).then_some(content),
         };
         self.edits.replace(peaks.content.clone(), slot.to_bytes());
         Ok(())

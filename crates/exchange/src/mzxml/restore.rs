@@ -10,6 +10,7 @@ use crate::{
     array::{Compression, Slack, ValueType},
     base64,
     markup::{Edits, Role, Slot, damaged},
+    original::Deflater,
     record::{Points, Rendered, Rendering},
     warnings::WIDENED,
     xml::{Cursor, Kind},
@@ -31,6 +32,7 @@ pub(crate) fn restore(markup: &[u8], points: &Points, rendering: &Rendering) -> 
         points.x.len(),
         points.exact,
     );
+    let mut deflater = Deflater::new(rendering.models);
     let mut others = points.others.iter().map(|array| &array.values[..]);
     // With scans lost, the nesting no longer adds up, so each scan is closed by itself.
     let flatten = rendering.renumber.is_some();
@@ -67,13 +69,14 @@ pub(crate) fn restore(markup: &[u8], points: &Points, rendering: &Rendering) -> 
             let compression = rendering
                 .arrays
                 .map_or(peaks.compression, Arrays::compression);
-            let packed = compression.compress(bytes)?;
+            let packed = deflater.compress(compression, bytes)?;
             restate(
                 &mut edits,
                 markup,
                 &peaks,
                 (value, compression),
                 packed.len(),
+                deflater.is_faithful(compression),
             );
             edits.replace(peaks.content, base64::encode(&packed, &slot.lines));
         }
@@ -81,10 +84,12 @@ pub(crate) fn restore(markup: &[u8], points: &Points, rendering: &Rendering) -> 
     if flatten && scan.kind == Kind::Start {
         edits.insert(markup.len(), [b"</", scan.qualified_name, b">"].concat());
     }
+    rendered.checks = deflater.checks;
     rendered.text = edits.apply(markup);
     Ok(rendered)
 }
 
+/// The little-endian bytes of one column, or of two in turn; `None` if the type would add an error.
 fn interleave(columns: &[(&[f64], Slack)], value: ValueType) -> Option<Vec<u8>> {
     let columns = columns
         .iter()
@@ -115,6 +120,7 @@ fn restate(
     peaks: &Peaks,
     (value, compression): (ValueType, Compression),
     length: usize,
+    keep_stated: bool,
 ) {
     let mut set = |name: &str, span: &Option<Range<usize>>, text: &str| match span {
         Some(span) => edits.replace(span.clone(), text.as_bytes().to_vec()),
@@ -128,7 +134,7 @@ fn restate(
     }
     let is_plain = compression == Compression::None;
     if compression == peaks.compression {
-        edits.restore_length(markup, &peaks.compressed_length, length, is_plain);
+        edits.restore_length(markup, &peaks.compressed_length, length, keep_stated);
     } else {
         set(
             "compressionType",

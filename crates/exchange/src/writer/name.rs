@@ -1,12 +1,19 @@
 //! Unique names for composed records, as the schemas demand, and the references between them.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
-use aird_format::Result;
+use aird_format::{Result, SpectrumMeta};
 
 use crate::{
-    Format, Outline, Record, details::Details, markup::MARK, mgf, mzml, mzxml, record::RecordKind,
+    Format, Outline, Record,
+    details::{Details, PrecursorDetails},
+    markup::MARK,
+    mgf, mzml, mzxml,
+    record::RecordKind,
 };
+
+/// Readers of mzXML keep scan numbers in 32-bit integers.
+const SCAN_NUMBERS: std::ops::Range<u64> = 1..1 << 31;
 
 /// What the output calls a record.
 pub(super) enum Name {
@@ -16,86 +23,127 @@ pub(super) enum Name {
     Title,
 }
 
+/// The source's header, which says how to read its records' markup.
+enum Source {
+    MzMl(Box<mzml::Header>),
+    MzXml,
+    Mgf(mgf::Header),
+    /// There is no markup.
+    None,
+}
+
 pub(super) struct Namer {
     format: Format,
-    /// The format of the markup, if there is any.
-    source: Option<Format>,
-    source_header: mzml::Header,
+    source: Source,
+    /// The ids given so far, each with whether it is a spectrum's.
     ids: HashSet<(bool, String)>,
-    /// The scans that go by their own number in the output, and so can be referred to.
-    numbered: HashSet<u64>,
-    last_number: u64,
+    numbers: HashSet<u64>,
+    highest_number: u64,
+    /// What the output calls each spectrum so far, by its id in the source.
+    names: HashMap<String, String>,
 }
 
 impl Namer {
     pub(super) fn new(format: Format, source: Option<Format>, outline: &Outline) -> Result<Self> {
-        let mut heads = outline.markup.split(|&byte| byte == MARK);
-        let head = heads.next().filter(|_| source == Some(Format::MzMl));
+        let head = outline
+            .markup
+            .split(|&byte| byte == MARK)
+            .next()
+            .unwrap_or_default();
+        let source = match source.filter(|_| !outline.markup.is_empty()) {
+            Some(Format::MzMl) => Source::MzMl(Box::new(mzml::Header::parse(head)?)),
+            Some(Format::MzXml) => Source::MzXml,
+            Some(Format::Mgf) => Source::Mgf(mgf::Header::parse(head)),
+            None => Source::None,
+        };
         Ok(Self {
             format,
-            source: source.filter(|_| !outline.markup.is_empty()),
-            source_header: mzml::Header::parse(head.unwrap_or_default())?,
+            source,
             ids: HashSet::new(),
-            numbered: HashSet::new(),
-            last_number: 0,
+            numbers: HashSet::new(),
+            highest_number: 0,
+            names: HashMap::new(),
         })
     }
 
+    /// Records must come in the output's order, where `position` counts those of their kind.
     pub(super) fn name(&mut self, record: &Record, position: usize) -> Result<(Name, Details)> {
-        let mut details = self.details(record)?;
-        for parent in &mut details.parents {
-            parent.take_if(|scan| !self.numbered.contains(scan));
-        }
-        let (id, scan) = match record {
-            Record::Spectrum(spectrum, _) => (
-                &spectrum.meta.id,
-                details.scan.or(spectrum.meta.scan_number()),
-            ),
-            Record::Chromatogram(chromatogram, _) => (&chromatogram.meta.id, None),
+        let meta = match record {
+            Record::Spectrum(spectrum, _) => &spectrum.meta,
+            Record::Chromatogram(chromatogram, _) => {
+                let id = self.unique_id(record.kind(), &chromatogram.meta.id, position);
+                return Ok((Name::Id(id), Details::default()));
+            }
         };
+        let mut details = self.details(record.markup())?;
+        details.scan = meta.scan.or(details.scan).or(meta.scan_number());
+        self.rename_parents(meta, &mut details);
         let name = match self.format {
             Format::Mgf => Name::Title,
             Format::MzXml => {
-                let own = scan.filter(|&scan| scan > self.last_number && scan < 1 << 31);
-                self.numbered.extend(own);
-                self.last_number = own.unwrap_or(self.last_number + 1);
-                Name::ScanNumber(self.last_number)
+                let number = self.unique_number(details.scan);
+                self.names.insert(meta.id.clone(), number.to_string());
+                Name::ScanNumber(number)
             }
             Format::MzMl => {
-                let id = self.unique_id(record.kind(), id, position);
-                self.numbered
-                    .extend(scan.filter(|scan| id == format!("scan={scan}")));
+                let id = self.unique_id(record.kind(), &meta.id, position);
+                self.names.insert(meta.id.clone(), id.clone());
                 Name::Id(id)
             }
         };
         Ok((name, details))
     }
 
-    fn details(&self, record: &Record) -> Result<Details> {
-        let markup = record.markup();
-        match self.source {
-            _ if self.format == Format::Mgf || markup.is_empty() => Ok(Details::default()),
-            Some(Format::MzMl) => mzml::details(markup, &self.source_header),
-            Some(Format::MzXml) => mzxml::details(markup),
-            Some(Format::Mgf) => Ok(mgf::details(markup)),
-            None => Ok(Details::default()),
+    fn details(&self, markup: &[u8]) -> Result<Details> {
+        match &self.source {
+            _ if markup.is_empty() => Ok(Details::default()),
+            Source::MzMl(header) => mzml::details(markup, header),
+            Source::MzXml => mzxml::details(markup),
+            Source::Mgf(header) => Ok(mgf::details(markup, header)),
+            Source::None => Ok(Details::default()),
         }
+    }
+
+    /// A parent that is not in the output cannot be referred to.
+    fn rename_parents(&self, meta: &SpectrumMeta, details: &mut Details) {
+        if details.precursors.is_empty() {
+            details.precursors.push(PrecursorDetails {
+                parent: meta.parent_id.clone(),
+                ..PrecursorDetails::default()
+            });
+        }
+        for precursor in &mut details.precursors {
+            let id = precursor.parent.take();
+            precursor.parent = id.and_then(|id| self.names.get(&id).cloned());
+        }
+    }
+
+    /// The scan's own number, in whatever order it comes, unless that is taken.
+    fn unique_number(&mut self, own: Option<u64>) -> u64 {
+        let number = match own {
+            Some(own) if SCAN_NUMBERS.contains(&own) && !self.numbers.contains(&own) => own,
+            _ => self.highest_number + 1,
+        };
+        self.numbers.insert(number);
+        self.highest_number = self.highest_number.max(number);
+        number
     }
 
     fn unique_id(&mut self, kind: RecordKind, own: &str, position: usize) -> String {
         let is_spectrum = kind == RecordKind::Spectrum;
-        let is_allowed = if is_spectrum {
-            mzml::compose::is_native_id(own)
-        } else {
-            !own.is_empty()
+        let is_allowed = match kind {
+            RecordKind::Spectrum => mzml::compose::is_native_id(own),
+            RecordKind::Chromatogram => !own.is_empty(),
         };
-        let own = is_allowed.then(|| own.to_owned());
-        let copies = (2..).map(|copy| format!("index={position} copy={copy}"));
-        let mut candidates = own
-            .into_iter()
-            .chain([format!("index={position}")])
-            .chain(copies);
-        let unused = candidates.find(|id| self.ids.insert((is_spectrum, id.clone())));
-        unused.unwrap_or_default()
+        if is_allowed && self.ids.insert((is_spectrum, own.to_owned())) {
+            return own.to_owned();
+        }
+        let mut id = format!("index={position}");
+        let mut copy = 1;
+        while !self.ids.insert((is_spectrum, id.clone())) {
+            copy += 1;
+            id = format!("index={position} copy={copy}");
+        }
+        id
     }
 }

@@ -24,6 +24,17 @@ impl Arrays {
     }
 }
 
+/// Which changes to the source's spectra an export states in its header.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Changes {
+    /// All but the rounding that a conversion does when no precision is asked for.
+    BeyondDefault,
+    /// Every one.
+    All,
+    /// None, so that the header is the source's.
+    None,
+}
+
 /// The choices of a [`Writer`](crate::Writer).
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -34,6 +45,10 @@ pub struct WriteOptions {
     pub index: bool,
     /// Whether the whole file is gzipped.
     pub gzip: bool,
+    /// Whether the isolation windows in the source's text give way to those of the records.
+    pub restate_windows: bool,
+    /// What the header says was done to the spectra.
+    pub changes: Changes,
 }
 
 impl Default for WriteOptions {
@@ -42,6 +57,8 @@ impl Default for WriteOptions {
             arrays: None,
             index: true,
             gzip: false,
+            restate_windows: false,
+            changes: Changes::BeyondDefault,
         }
     }
 }

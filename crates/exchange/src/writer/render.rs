@@ -26,6 +26,7 @@ pub(super) struct Renderer {
     pub(super) arrays: Option<Arrays>,
     /// Whether some of the source's records are missing.
     pub(super) is_partial: bool,
+    pub(super) restates_windows: bool,
 }
 
 impl Renderer {
@@ -43,9 +44,9 @@ impl Renderer {
                 Some(mzxml::compose::scan(it, *number, &job.details, &mut notes))
             }
             (_, Record::Spectrum(spectrum, _)) => {
-                mgf::compose::note_losses(spectrum, &mut notes);
+                mgf::compose::note_losses(spectrum, &job.details, &mut notes);
                 return Ok(Rendered {
-                    text: (mgf::mgf_text(spectrum) + "\n").into_bytes(),
+                    text: (mgf::compose::record(spectrum, &job.details) + "\n").into_bytes(),
                     notes,
                     ..Rendered::default()
                 });
@@ -60,8 +61,16 @@ impl Renderer {
         let rendering = Rendering {
             arrays: self.arrays,
             renumber: self.is_partial.then_some(job.position),
+            ..Rendering::default()
         };
-        let markup = composed.as_deref().unwrap_or(job.record.markup());
+        let restated = match job.name {
+            Name::InMarkup if self.restates_windows => self.with_window(&job.record, &mut notes)?,
+            _ => None,
+        };
+        let markup = composed
+            .as_deref()
+            .or(restated.as_deref())
+            .unwrap_or(job.record.markup());
         let points = job.record.points(if composed.is_some() {
             &Precision::LOSSLESS
         } else {
@@ -74,5 +83,24 @@ impl Renderer {
         }?;
         rendered.notes.extend(notes);
         Ok(rendered)
+    }
+
+    /// The markup of an MS2 spectrum, made to state the spectrum's isolation window.
+    fn with_window(&self, record: &Record, notes: &mut Notes) -> Result<Option<Vec<u8>>> {
+        let Record::Spectrum(spectrum, markup) = record else {
+            return Ok(None);
+        };
+        let meta = &spectrum.meta;
+        if meta.ms_level != 2 || meta.window().is_none_or(|window| window.bounds.is_none()) {
+            return Ok(None);
+        }
+        match self.format {
+            Format::MzMl => mzml::restate_window(markup, &meta.precursors[0]).map(Some),
+            Format::MzXml => mzxml::restate_window(markup, &meta.precursors[0], notes).map(Some),
+            Format::Mgf => {
+                notes.push(mgf::compose::NO_WINDOWS);
+                Ok(None)
+            }
+        }
     }
 }

@@ -4,7 +4,7 @@ use aird_format::Result;
 use flate2::{Compression, write::GzEncoder};
 use sha1::{Digest, Sha1};
 
-use crate::text::Wide;
+use crate::{digest::to_hex, text::Wide};
 
 /// Writes text in the source's encoding, counting and hashing the bytes that result.
 pub(crate) struct Sink<W: Write> {
@@ -74,7 +74,6 @@ impl<W: Write> Sink<W> {
         let Some(hasher) = self.hasher.clone() else {
             return "0".to_owned();
         };
-        let digest = hasher.finalize();
-        digest.iter().map(|byte| format!("{byte:02x}")).collect()
+        to_hex(&hasher.finalize())
     }
 }

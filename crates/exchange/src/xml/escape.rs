@@ -50,3 +50,16 @@ pub(crate) fn escape(text: &str) -> String {
     }
     escaped
 }
+
+/// Text fit for an attribute of a document in any encoding.
+pub(crate) fn escape_to_ascii(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for character in escape(text).chars() {
+        if character.is_ascii() {
+            escaped.push(character);
+        } else {
+            let _ = write!(escaped, "&#{};", character as u32);
+        }
+    }
+    escaped
+}

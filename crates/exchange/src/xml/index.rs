@@ -53,7 +53,7 @@ impl Index {
                 let missing = declarations
                     .iter()
                     .filter(|(name, _)| own.iter().all(|own| own.0 != *name));
-                let after_name = inner.span.start + 1 + inner.qualified_name.len();
+                let after_name = inner.after_name();
                 edits.insert(
                     after_name,
                     missing

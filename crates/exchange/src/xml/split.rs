@@ -1,6 +1,6 @@
 //! Cuts an mzML or mzXML stream into records and the frame around them.
 
-use aird_format::{Error, MAX_MARKUP_BYTES, Result};
+use aird_format::{Error, Result};
 use memchr::memchr;
 
 use super::{Cursor, Kind, Tag, at_byte, check_depth, check_end};
@@ -100,16 +100,22 @@ impl Splitter {
             };
             let was_in_index = self.index_start.is_some();
             self.track(&tag, base).map_err(located)?;
-            let kept = match (was_in_index, self.index_start) {
-                (false, None) => 0..tag.span.end,
-                (false, Some(_)) => 0..position,
-                (true, None) => tag.span.clone(),
+            let (before, own) = text[..tag.span.end].split_at(position);
+            match (was_in_index, self.index_start) {
+                (false, None) => frame.push_text(&text[..tag.span.end], base)?,
+                (false, Some(_)) => {
+                    frame.push_text(before, base)?;
+                    frame.push_index(own);
+                }
                 (true, Some(start)) => {
                     check_index_length(base - start, frame.records()).map_err(located)?;
-                    0..0
+                    frame.push_index(&text[..tag.span.end]);
                 }
-            };
-            frame.push_text(&text[kept], base)?;
+                (true, None) => {
+                    frame.push_index(before);
+                    frame.push_text(own, base)?;
+                }
+            }
             input.skip(tag.span.end);
             position = 0;
         }
@@ -133,7 +139,9 @@ impl Splitter {
             .iter()
             .rev()
             .take_while(|byte| matches!(byte, 0 | 0x1a));
-        frame.push_text(&tail[..tail.len() - padding.count()], input.offset())?;
+        let (text, padding) = tail.split_at(tail.len() - padding.count());
+        frame.push_text(text, input.offset())?;
+        frame.push_padding(padding);
         input.skip(tail.len());
         Ok(false)
     }
@@ -232,7 +240,7 @@ fn next_bracket(text: &[u8], from: usize) -> usize {
 }
 
 fn check_index_length(bytes: u64, records: usize) -> Result<()> {
-    if bytes <= MAX_MARKUP_BYTES as u64 + 1024 * records as u64 {
+    if bytes <= crate::limits::index_bytes(records) {
         return Ok(());
     }
     let cause = "the index is past the limit of 64 MiB and 1 KiB for each record";

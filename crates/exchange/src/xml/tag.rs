@@ -151,6 +151,11 @@ impl<'a> Tag<'a> {
         &self.qualified_name[..self.qualified_name.len() - self.name.len()]
     }
 
+    /// Where attributes can be added to a start tag.
+    pub(crate) fn after_name(&self) -> usize {
+        self.span.start + 1 + self.qualified_name.len()
+    }
+
     pub(crate) fn opens(&self) -> bool {
         matches!(self.kind, Kind::Start | Kind::Empty)
     }

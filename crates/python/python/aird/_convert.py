@@ -48,8 +48,8 @@ def convert(
 
     The options are the flags of `aird convert`: `lossless`, `mz_decimals`, `mz_error`,
     `intensity_error`, `intensity_decimals`, `drop_zeros`, `layers`, `codec`, `no_json`, `threads`,
-    `windows`, `to`, `compat`, `arrays`, `no_index` and `salvage`. With none, m/z is rounded to six
-    decimals on the way to Aird, and no value changes in any other direction.
+    `windows`, `to`, `compat`, `arrays`, `no_index`, `original` and `salvage`. With none, m/z is
+    rounded to six decimals on the way to Aird, and no value changes in any other direction.
 
     `rt`, `mz`, `ms_level`, `precursor` and `polarity` keep a part of the run; the first two are
     pairs of ends.

@@ -75,6 +75,7 @@ class ConvertOptions(ImportOptions, total=False):
     compat: Literal["aird2", "stack-zdpd"] | None
     arrays: Literal["plain", "zlib", "zstd", "numpress"] | None
     no_index: bool
+    original: bool
     salvage: bool
     rt: Range | None
     mz: Range | None

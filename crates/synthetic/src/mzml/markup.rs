@@ -51,7 +51,8 @@ pub fn header(run: &Synthetic) -> String {
     </softwareList>
     <instrumentConfigurationList count="1">
       <instrumentConfiguration id="IC1">
-        <cvParam cvRef="MS" accession="MS:1000031" name="instrument model" value="{INSTRUMENT}"/>
+        <cvParam cvRef="MS" accession="MS:1000031" name="instrument model" value=""/>
+        <userParam name="instrument model" value="{INSTRUMENT}"/>
       </instrumentConfiguration>
     </instrumentConfigurationList>
     <dataProcessingList count="1">

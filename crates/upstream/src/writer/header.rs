@@ -105,7 +105,12 @@ fn compressors(quantizer: &Quantizer) -> Vec<Compressor> {
 }
 
 /// Warnings about files that are right, and that the SDK misreads all the same.
-pub(super) fn sdk_defects(index: &Index, quantizer: &Quantizer, losses: &Losses) -> Vec<String> {
+pub(super) fn sdk_defects(
+    index: &Index,
+    plan: &Plan,
+    quantizer: &Quantizer,
+    losses: &Losses,
+) -> Vec<String> {
     let old = quantizer.layout == Layout::StackZdpd;
     let stacked = index.index_list.iter().any(|block| !block.tags.is_empty());
     let whole_file = [
@@ -113,6 +118,11 @@ pub(super) fn sdk_defects(index: &Index, quantizer: &Quantizer, losses: &Losses)
             stacked && index.kind == "DDA",
             "SDK 1.1 cannot read this file, because its DDA reader does not know stacks; \
              it does read plain ZDPD, which is 1 layer",
+        ),
+        (
+            stacked && index.kind == "DIA_SWATH",
+            "in Java, read this file by constructing parser.DIAParser directly; \
+             BaseParser.buildParser and AirdManager.load choose a parser that knows no stacks",
         ),
         (
             stacked && quantizer.digit != 8,
@@ -132,6 +142,11 @@ pub(super) fn sdk_defects(index: &Index, quantizer: &Quantizer, losses: &Losses)
         (
             index.index_list.iter().map(repeated_times).sum(),
             "the SDK keys a block's spectra by time, and so overlooks those that repeat one",
+        ),
+        (
+            plan.orphans(),
+            "the SDK's readAllToMemory overlooks MS2 spectra with no MS1 spectrum before them; \
+             read those by position",
         ),
     ];
     let applying = whole_file.into_iter().filter(|(applies, _)| *applies);

@@ -1,4 +1,4 @@
-use aird_format::{Error, Result};
+use aird_format::{Error, Precision, Result};
 
 use crate::IntegerCodec::{self, Delta, DeltaPacked, DeltaVarint, Packed, Plain, Varint};
 
@@ -30,6 +30,8 @@ pub struct WriteOptions {
     pub mz_codec: IntegerCodec,
     /// ComboComp: the intensity codec, `Varint` (the default), `Packed` or `Plain`.
     pub intensity_codec: IntegerCodec,
+    /// What the values have lost already, which the index is to state.
+    pub source_precision: Precision,
 }
 
 impl Default for WriteOptions {
@@ -41,6 +43,7 @@ impl Default for WriteOptions {
             layers: 256,
             mz_codec: DeltaVarint,
             intensity_codec: Varint,
+            source_precision: Precision::LOSSLESS,
         }
     }
 }

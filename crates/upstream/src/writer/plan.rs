@@ -36,6 +36,12 @@ impl Group {
             spectra: Vec::new(),
         }
     }
+
+    /// The SDKs sort a block's points by time, but take its numbers and precursors as they stand.
+    fn sort_by_time(&mut self, metas: &[SpectrumMeta]) {
+        let time = |index: usize| metas[index].rt.filter(|rt| rt.is_finite()).unwrap_or(0.0);
+        self.spectra.sort_by(|&a, &b| time(a).total_cmp(&time(b)));
+    }
 }
 
 pub(super) struct Plan {
@@ -85,6 +91,9 @@ impl Plan {
         };
         // The SDKs take block 0 for MS1, even when it is empty.
         groups.insert(0, ms1);
+        for group in &mut groups {
+            group.sort_by_time(metas);
+        }
         Ok(Self {
             acquisition,
             groups,
@@ -109,6 +118,16 @@ impl Plan {
 
     pub fn spectra(&self) -> impl Iterator<Item = usize> {
         self.groups.iter().flat_map(|group| &group.spectra).copied()
+    }
+
+    /// The MS2 spectra of a DDA run that no MS1 spectrum comes before.
+    pub fn orphans(&self) -> usize {
+        let (Acquisition::Dda, [ms1, ms2 @ ..]) = (self.acquisition, &self.groups[..]) else {
+            return 0;
+        };
+        let first_ms1 = ms1.spectra.iter().min().unwrap_or(&usize::MAX);
+        let spectra = ms2.iter().flat_map(|group| &group.spectra);
+        spectra.filter(|&index| index < first_ms1).count()
     }
 
     /// Warnings about records and metadata that are left out.

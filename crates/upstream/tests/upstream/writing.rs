@@ -210,9 +210,35 @@ proptest! {
                 prop_assert!((found - wanted).abs() <= precision.mz_error + 1e-11);
             }
             for (found, wanted) in found.intensity.iter().zip(wanted.intensity) {
-                let bound = precision.intensity_absolute_error + 3.5e-6 * wanted;
+                let bound = precision.intensity_bound(wanted) + 1e-15 * wanted;
                 prop_assert!((found - wanted).abs() <= bound);
             }
         }
     }
+}
+
+#[test]
+fn blocks_are_in_order_of_time_and_the_run_in_its_own() {
+    let mut run = Run::dda(3);
+    for spectrum in &mut run.spectra {
+        spectrum.meta.rt = spectrum.meta.rt.map(|rt| 10.0 - rt);
+    }
+    for layout in [Aird2, StackZdpd] {
+        let files = run.files(layout);
+        let blocks = &files.index()["indexList"];
+        assert_eq!(blocks[0]["nums"], json!([6, 3, 0]));
+        assert_eq!(blocks[1]["nums"], json!([2, 1]));
+        assert_eq!(blocks[1]["rangeList"][0]["mz"], 402.0);
+        assert_same_spectra(&files.spectra().unwrap(), &run.spectra);
+    }
+}
+
+#[test]
+fn what_the_java_readers_overlook_is_reported() {
+    let mut run = Run::dda(3);
+    assert!(!warnings(&run, Aird2).contains("readAllToMemory"));
+    run.spectra.remove(0);
+    assert!(warnings(&run, Aird2).contains("read those by position (2 cases)"));
+    assert!(warnings(&Run::dia(3), StackZdpd).contains("parser.DIAParser"));
+    assert!(!warnings(&Run::dia(3), Aird2).contains("parser.DIAParser"));
 }

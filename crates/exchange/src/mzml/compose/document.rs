@@ -1,4 +1,6 @@
-use super::text::Text;
+use aird_format::Description;
+
+use super::{instrument, text::Text};
 use crate::{Outline, frame::mark, record::RecordKind, xml::escape::escape};
 
 const NAMESPACES: &str = r#" xmlns="http://psi.hupo.org/ms/mzml" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xsi:schemaLocation="http://psi.hupo.org/ms/mzml http://psidev.info/files/ms/mzML/xsd/"#;
@@ -29,7 +31,7 @@ pub(crate) fn frame(outline: &Outline) -> Vec<u8> {
         ));
         text.close();
     }
-    provenance(&mut text, description.instrument.as_deref());
+    provenance(&mut text, description);
     let id = xml_id(description.id.as_deref().unwrap_or("run"));
     let started = description
         .started
@@ -67,41 +69,41 @@ pub(crate) fn frame(outline: &Outline) -> Vec<u8> {
 fn file_description(text: &mut Text, outline: &Outline) {
     text.open("fileDescription", "");
     text.open("fileContent", "");
-    if outline.spectra > 0 {
+    if outline.spectra > 0 || outline.chromatograms == 0 {
         text.flag(1000294, "mass spectrum");
     }
     if outline.chromatograms > 0 {
         text.flag(1000810, "ion current chromatogram");
     }
     text.close();
-    if let Some(name) = &outline.description.source_name {
-        text.open("sourceFileList", " count=\"1\"");
-        text.open(
-            "sourceFile",
-            format_args!(
-                " id=\"source\" name=\"{}\" location=\"file:///\"",
-                escape(name)
-            ),
-        );
-        match outline.description.source_format.as_deref() {
-            Some("mzXML") => {
-                text.flag(1000566, "ISB mzXML format");
-                text.flag(1000776, "scan number only nativeID format");
-            }
-            Some("MGF") => {
-                text.flag(1001062, "Mascot MGF format");
-                text.flag(1000774, "multiple peak list nativeID format");
-            }
-            Some("mzML") => text.flag(1000584, "mzML format"),
-            _ => text.flag(1000560, "mass spectrometer file format"),
-        }
-        text.close();
-        text.close();
-    }
+    source_file(text, &outline.description);
     text.close();
 }
 
-fn provenance(text: &mut Text, instrument: Option<&str>) {
+/// A source file must have a checksum, so one whose SHA-1 is unknown is only named, further down.
+fn source_file(text: &mut Text, description: &Description) {
+    let (Some(name), Some(sha1)) = (&description.source_name, &description.source_sha1) else {
+        return;
+    };
+    text.open("sourceFileList", " count=\"1\"");
+    let name = escape(name);
+    text.open(
+        "sourceFile",
+        format_args!(" id=\"source\" name=\"{name}\" location=\"file:///\""),
+    );
+    if description.source_format.as_deref() == Some("MGF") {
+        text.flag(1001062, "Mascot MGF format");
+        text.flag(1000774, "multiple peak list nativeID format");
+    } else {
+        text.flag(1000566, "ISB mzXML format");
+        text.flag(1000776, "scan number only nativeID format");
+    }
+    text.term("MS:1000569", "SHA-1", sha1, None);
+    text.close();
+    text.close();
+}
+
+fn provenance(text: &mut Text, description: &Description) {
     text.open("softwareList", " count=\"1\"");
     text.open(
         "software",
@@ -117,18 +119,16 @@ fn provenance(text: &mut Text, instrument: Option<&str>) {
     text.close();
     text.open("instrumentConfigurationList", " count=\"1\"");
     text.open("instrumentConfiguration", " id=\"instrument\"");
-    text.term(
-        "MS:1000031",
-        "instrument model",
-        instrument.unwrap_or_default(),
-        None,
-    );
+    instrument::write(text, description.instrument.as_deref());
     text.close();
     text.close();
     text.open("dataProcessingList", " count=\"1\"");
     text.open("dataProcessing", " id=\"export\"");
     text.open("processingMethod", " order=\"0\" softwareRef=\"aird\"");
     text.flag(1000544, "Conversion to mzML");
+    if let (Some(name), None) = (&description.source_name, &description.source_sha1) {
+        text.user_text("source file", name);
+    }
     (0..3).for_each(|_| text.close());
 }
 

@@ -77,6 +77,13 @@ impl Text {
         ));
     }
 
+    pub(super) fn user_text(&mut self, name: &str, value: &str) {
+        let value = escape(value);
+        self.line(format_args!(
+            r#"<userParam name="{name}" value="{value}"/>"#
+        ));
+    }
+
     pub(super) fn into_bytes(self) -> Vec<u8> {
         self.text.into_bytes()
     }
