@@ -11,9 +11,12 @@ mod info;
 #[cfg(feature = "mount")]
 mod mount;
 #[cfg(feature = "swath")]
+mod quantify;
+#[cfg(feature = "swath")]
 mod score;
 mod selection;
 mod signals;
+mod spectra;
 mod spectrum;
 mod synthesize;
 mod usage;
@@ -45,9 +48,12 @@ struct Cli {
 enum Command {
     Convert(convert::Args),
     Info(info::Args),
+    Spectra(spectra::Args),
     Spectrum(spectrum::Args),
     Xic(xic::Args),
     Chromatogram(chromatogram::Args),
+    #[cfg(feature = "swath")]
+    Quantify(quantify::Args),
     #[cfg(feature = "swath")]
     Extract(extract::Args),
     #[cfg(feature = "swath")]
@@ -99,9 +105,12 @@ fn run(command: Command) -> Result<u8> {
     match command {
         Command::Convert(args) => convert::run(args),
         Command::Info(args) => info::run(args),
+        Command::Spectra(args) => spectra::run(args),
         Command::Spectrum(args) => spectrum::run(args),
         Command::Xic(args) => xic::run(args),
         Command::Chromatogram(args) => chromatogram::run(args),
+        #[cfg(feature = "swath")]
+        Command::Quantify(args) => quantify::run(args),
         #[cfg(feature = "swath")]
         Command::Extract(args) => extract::run(args),
         #[cfg(feature = "swath")]
@@ -121,6 +130,12 @@ fn run(command: Command) -> Result<u8> {
         }
     }?;
     Ok(0)
+}
+
+fn read_windows(path: &std::path::Path) -> Result<Vec<(f64, f64)>> {
+    let windows = aird_table::Windows::open(path)?;
+    destination::warn_of(path, &windows.warnings);
+    Ok(windows.bounds)
 }
 
 fn thread_count() -> RangedI64ValueParser<u16> {

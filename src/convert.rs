@@ -31,6 +31,7 @@ use std::{ops::ControlFlow, path::Path};
 pub use aird_exchange::{Arrays, Format};
 use aird_format::Result;
 use aird_reader::Run;
+pub use aird_table::TableFormat;
 pub use aird_upstream::Layout;
 pub use destination::Destination;
 pub(crate) use files::index_beside;

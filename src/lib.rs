@@ -16,6 +16,9 @@
 #[doc(hidden)]
 pub mod cli;
 pub mod convert;
+#[cfg(feature = "swath")]
+#[doc(hidden)]
+pub mod quantify;
 #[doc(hidden)]
 pub mod threads;
 

@@ -11,6 +11,7 @@
 //! # Ok::<(), aird_reader::Error>(())
 //! ```
 
+mod array_names;
 mod cached;
 mod channels;
 mod damage;

@@ -145,6 +145,12 @@ impl Run {
         self.named(self.store().run_markup())
     }
 
+    /// The names of the further arrays that any spectrum has, each as often as one spectrum has it.
+    #[doc(hidden)]
+    pub fn array_names(&self) -> Result<Vec<String>> {
+        self.named(self.store().array_names())
+    }
+
     /// The metadata of every stored chromatogram.
     pub fn chromatogram_metas(&self) -> Result<Vec<ChromatogramMeta>> {
         self.named(self.store().chromatogram_metas())

@@ -47,6 +47,10 @@ pub trait Store: Send + Sync {
 
     /// A spectrum's points, with or without its metadata.
     fn points(&self, position: usize, order: PointOrder) -> Result<Spectrum>;
+    /// The names of the further arrays that any spectrum has.
+    fn array_names(&self) -> Result<Vec<String>> {
+        crate::array_names::from_blocks(self)
+    }
     fn markup(&self, position: usize) -> Result<Vec<u8>>;
     fn run_markup(&self) -> Result<Vec<u8>>;
     fn chromatogram_metas(&self) -> Result<Vec<ChromatogramMeta>>;

@@ -30,17 +30,23 @@ impl Destination {
 
     /// Starts the text. Neither output may be the run, the index beside it, or the other.
     pub fn open(&self, run: &Path) -> Result<Sink> {
+        self.open_for_all(&[run])
+    }
+
+    /// [`Self::open`] for a command that reads several runs.
+    pub fn open_for_all(&self, runs: &[impl AsRef<Path>]) -> Result<Sink> {
         #[cfg(feature = "view")]
         if let Some(plot) = &self.plot {
-            Output::ensure_outside_run(run, plot)?;
+            for run in runs {
+                Output::ensure_outside_run(run.as_ref(), plot)?;
+            }
         }
-        if let Some(path) = self.file() {
-            Output::ensure_outside_run(run, path)?;
-        }
-        Ok(match self.file() {
-            Some(path) => Sink::File(Output::create(path, self.force)?),
-            None => Sink::Stdout(BufWriter::with_capacity(1 << 16, io::stdout().lock())),
-        })
+        Sink::create(self.file(), self.force, runs)
+    }
+
+    #[cfg(all(feature = "view", feature = "swath"))]
+    pub fn has_plot(&self) -> bool {
+        self.plot.is_some()
     }
 
     /// Starts a table, in the format that the output's extension names.
@@ -111,6 +117,20 @@ pub enum Sink {
 }
 
 impl Sink {
+    /// A file that is no part of any of the `runs`, or without a path standard output.
+    pub fn create(path: Option<&Path>, force: bool, runs: &[impl AsRef<Path>]) -> Result<Self> {
+        let Some(path) = path else {
+            return Ok(Self::Stdout(BufWriter::with_capacity(
+                1 << 16,
+                io::stdout().lock(),
+            )));
+        };
+        for run in runs {
+            Output::ensure_outside_run(run.as_ref(), path)?;
+        }
+        Ok(Self::File(Output::create(path, force)?))
+    }
+
     pub fn finish(self) -> Result<()> {
         match self {
             Self::File(file) => file.commit(),

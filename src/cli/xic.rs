@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use aird_format::{Interval, Result, Tolerance};
 use aird_reader::{Plan, Request, Run, parse_mz};
-use aird_table::{Field, TargetRow, Targets};
+use aird_table::{Field, Targets};
 
 use super::{
     destination::{Destination, warn, warn_of},
@@ -110,25 +110,13 @@ fn plan(run: &Run, args: &Args) -> Result<(Plan, Vec<Label>)> {
         warn_of(path, &targets.warnings_for_traces());
         let table = aird_input::display_name(path);
         for (row, number) in targets.rows.into_iter().zip(1..) {
-            let request = request_of(&row).or(&flags);
+            let request = row.request().or(&flags);
             let pushed = plan.push(&request);
             pushed.map_err(|error| error.at(format!("target {number} of {table}")))?;
             labels.push(Label::new(row.mz, &request, row.name));
         }
     }
     Ok((plan, labels))
-}
-
-fn request_of(row: &TargetRow) -> Request {
-    let mut request = Request::default().with_mz(row.mz);
-    request.tolerance = row.tolerance;
-    request.rt = row.rt.map(Into::into);
-    request.precursor_mz = row.precursor_mz;
-    request.mobility = row.mobility.map(Into::into);
-    request.ms_level = row.ms_level;
-    request.polarity = row.polarity;
-    request.faims_voltage = row.faims;
-    request
 }
 
 impl Label {

@@ -58,7 +58,9 @@ impl Destination {
             }
             (Some(target), _) | (_, Some(target)) => Ok(target),
             _ if is_stdout => Ok(usual),
-            _ => Err("names no format; end it in .aird, .mzML, .mzXML or .mgf, or give --to"),
+            _ => Err(
+                "names no format; end it in .aird, .mzML, .mzXML, .mgf or .parquet, or give --to",
+            ),
         };
         let checked = target.and_then(|target| match target {
             OutputFormat::Aird if is_stdout => {

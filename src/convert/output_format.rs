@@ -1,6 +1,7 @@
 use std::path::Path;
 
 use aird_exchange::Format;
+use aird_table::TableFormat;
 
 use super::paths::without_gz;
 
@@ -12,6 +13,9 @@ pub enum OutputFormat {
     Aird,
     /// mzML, mzXML or MGF.
     Exchange(Format),
+    /// A table with a row for each point: `index`, `rt`, `ms_level`, `mz`, `intensity`, and any
+    /// further arrays.
+    Table(TableFormat),
 }
 
 impl OutputFormat {
@@ -19,6 +23,7 @@ impl OutputFormat {
     pub fn from_name(name: &str) -> Option<Self> {
         let aird = name.eq_ignore_ascii_case("aird").then_some(Self::Aird);
         aird.or(Format::from_name(name).map(Self::Exchange))
+            .or(TableFormat::from_name(name).map(Self::Table))
     }
 
     pub(crate) fn from_path(path: &Path) -> Option<Self> {
@@ -30,6 +35,7 @@ impl OutputFormat {
             Self::Aird => "aird",
             Self::Exchange(Format::Mgf) => "mgf",
             Self::Exchange(format) => format.name(),
+            Self::Table(format) => format.extension(),
         }
     }
 }

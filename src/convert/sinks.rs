@@ -4,6 +4,7 @@ mod aird;
 pub(super) mod compare;
 mod compat;
 mod export;
+mod peaks;
 pub(super) mod records;
 pub(super) mod stage;
 
@@ -11,7 +12,7 @@ use std::path::Path;
 
 use aird_format::Result;
 
-use self::{aird::AirdSink, compat::CompatSink, export::ExportSink};
+use self::{aird::AirdSink, compat::CompatSink, export::ExportSink, peaks::PeaksSink};
 use super::{
     options::Options,
     output_format::OutputFormat,
@@ -30,6 +31,7 @@ pub(super) fn create(
         (OutputFormat::Aird, Some(layout)) => {
             Box::new(CompatSink::create(output, layout, options)?)
         }
+        (OutputFormat::Table(format), _) => Box::new(PeaksSink::create(output, format, options)?),
         (OutputFormat::Exchange(format), _) => {
             Box::new(ExportSink::create(output, format, options)?)
         }

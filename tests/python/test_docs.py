@@ -23,7 +23,15 @@ PREPARATION = {
         "README.md",
         *(
             f"docs/{name}.md"
-            for name in ["guide", "converting", "swath", "viewer", "compatibility"]
+            for name in [
+                "guide",
+                "converting",
+                "swath",
+                "viewer",
+                "compatibility",
+                "quantify",
+                "tables",
+            ]
         ),
     ],
 )

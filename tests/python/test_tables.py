@@ -5,6 +5,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
+import pyteomics.mzml
 import pytest
 from handmade import (
     INTENSITY,
@@ -100,3 +101,39 @@ def test_flags_only_fill_in_what_a_row_leaves_out(aird, run, tmp_path, name):
     points = [":".join(line.split("\t")[1:3]) for line in done.stdout.splitlines()[1:]]
     assert points == ["603:4", "605:6", "600:0", "602:0", "600:1", "602:3"]
     assert 'the column "formula" is not used' in done.stderr
+
+
+def test_scans_are_listed_and_filtered(aird, run, tmp_path):
+    scans = written(aird, tmp_path, "spectra", run.path)
+    assert list(scans)[:6] == ["index", "id", "scan", "rt", "ms_level", "precursor_mz"]
+    assert list(scans.scan) == list(range(1, 13))
+    assert list(scans.window_upper.fillna(0)) == [0, 505] * 6
+    for flags, indices in [
+        (["--rt", "601:10.05min"], [2, 3, 4, 5, 6]),
+        (["--polarity", "negative"], [2, 6, 10]),
+        (["--precursor", 503, "--rt", ":602"], [1, 3]),
+        (["--ms-level", 1, "--polarity", "positive"], [0, 4, 8]),
+    ]:
+        assert [int(row[0]) for row in run.rows("spectra", *flags)] == indices
+    assert "second" in aird("spectra", run.path, "--rt", "10:11").stderr
+
+
+def test_the_scans_of_a_real_run_equal_pyteomics(aird, shared_data, tmp_path):
+    source = shared_data / "runs" / "ltqvelos_mixed_profile_centroid_ms3.mzML"
+    aird("convert", source, "-o", tmp_path / "run.aird")
+    aird("spectra", tmp_path / "run.aird", "-o", tmp_path / "scans.parquet")
+    rows = pq.read_table(tmp_path / "scans.parquet").to_pylist()
+    with pyteomics.mzml.read(str(source), decode_binary=False) as reader:
+        for row, theirs in zip(rows, reader, strict=True):
+            facts = theirs["scanList"]["scan"][0]
+            assert (row["id"], row["ms_level"]) == (theirs["id"], theirs["ms level"])
+            assert row["points"] == theirs["defaultArrayLength"]
+            assert row["rt"] == pytest.approx(60 * facts["scan start time"])
+            assert row["filter_string"] == facts["filter string"]
+
+
+def test_the_points_of_a_subset_keep_their_index(aird, run, tmp_path):
+    for source in [run.path, run.source]:
+        aird("convert", source, "-o", tmp_path / "part.parquet", "--polarity", "negative", "-f")
+        points = pq.read_table(tmp_path / "part.parquet")
+        assert points["index"].to_pylist() == [2, 2, 6, 6, 10, 10]

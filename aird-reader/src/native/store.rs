@@ -110,6 +110,10 @@ impl Store for Native {
         Ok(layer.into_points(order == PointOrder::Source))
     }
 
+    fn array_names(&self) -> Result<Vec<String>> {
+        crate::array_names::from_recipes(self)
+    }
+
     fn markup(&self, position: usize) -> Result<Vec<u8>> {
         self.spectra.markup(position)
     }

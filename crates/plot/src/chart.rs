@@ -18,7 +18,7 @@ const PALETTE: [Colour; 7] = [
     [0x30, 0x30, 0x30],
 ];
 const DASHES: [Option<(f32, f32)>; 3] = [None, Some((6.0, 3.0)), Some((1.5, 2.5))];
-const LEGEND_ROWS: usize = PALETTE.len() * DASHES.len();
+pub(crate) const LEGEND_ROWS: usize = PALETTE.len() * DASHES.len();
 
 const LEFT: f32 = 78.0;
 const TOP: f32 = 48.0;
@@ -30,7 +30,7 @@ const LARGEST_VALUE: f64 = 1e300;
 
 pub(crate) struct Series<'a> {
     name: &'a str,
-    points: Vec<(f64, f64)>,
+    pub points: Vec<(f64, f64)>,
 }
 
 impl<'a> Series<'a> {
@@ -192,7 +192,7 @@ impl Chart<'_> {
     }
 }
 
-fn pen(number: usize) -> Pen {
+pub(crate) fn pen(number: usize) -> Pen {
     Pen {
         colour: PALETTE[number % PALETTE.len()],
         width: 1.3,

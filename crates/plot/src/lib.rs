@@ -13,6 +13,7 @@ mod chart;
 mod font;
 mod png;
 mod scene;
+mod sheet;
 mod signal;
 mod svg;
 
@@ -26,6 +27,7 @@ use crate::{
     scene::Scene,
 };
 
+pub use sheet::{Panel, PanelTrace, sheet};
 #[doc(hidden)]
 pub use signal::is_profile;
 
@@ -72,7 +74,7 @@ impl Figure {
         svg::render(&self.0)
     }
 
-    /// The drawing as a PNG file of 1,800 by 1,000 pixels.
+    /// The drawing as a PNG file; that of one chart has 1,800 by 1,000 pixels.
     pub fn to_png(&self) -> Result<Vec<u8>> {
         png::render(&self.0)
     }

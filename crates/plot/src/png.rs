@@ -3,16 +3,20 @@ use tiny_skia::{Color, FillRule, LineJoin, Paint, PathBuilder, Pixmap, StrokeDas
 
 use crate::{
     font,
-    scene::{Anchor, Colour, HEIGHT, INK, Scene, Stroke, Text, WIDTH},
+    scene::{Anchor, Colour, Fill, INK, Point, Scene, Stroke, Text},
 };
 
 const PIXELS_PER_POINT: f32 = 2.0;
 
 pub(crate) fn render(scene: &Scene) -> Result<Vec<u8>> {
-    let [width, height] = [WIDTH, HEIGHT].map(|points| (points * PIXELS_PER_POINT) as u32);
+    let [width, height] =
+        [scene.width, scene.height].map(|points| (points * PIXELS_PER_POINT) as u32);
     let mut pixmap = Pixmap::new(width, height).expect("the size is not zero");
     pixmap.fill(Color::WHITE);
     let zoom = Transform::from_scale(PIXELS_PER_POINT, PIXELS_PER_POINT);
+    for fill in &scene.fills {
+        draw_fill(&mut pixmap, fill, zoom);
+    }
     for stroke in &scene.strokes {
         draw_stroke(&mut pixmap, stroke, zoom);
     }
@@ -30,15 +34,30 @@ fn paint([red, green, blue]: Colour) -> Paint<'static> {
     paint
 }
 
+fn add_line(path: &mut PathBuilder, line: &[Point]) {
+    for (position, &(x, y)) in line.iter().enumerate() {
+        match position {
+            0 => path.move_to(x, y),
+            _ => path.line_to(x, y),
+        }
+    }
+}
+
+fn draw_fill(pixmap: &mut Pixmap, fill: &Fill, zoom: Transform) {
+    let mut path = PathBuilder::new();
+    add_line(&mut path, &fill.outline);
+    let [red, green, blue] = fill.colour;
+    let mut paint = Paint::default();
+    paint.set_color_rgba8(red, green, blue, (fill.opacity * 255.0).ceil() as u8);
+    if let Some(path) = path.finish() {
+        pixmap.fill_path(&path, &paint, FillRule::Winding, zoom, None);
+    }
+}
+
 fn draw_stroke(pixmap: &mut Pixmap, Stroke { lines, pen }: &Stroke, zoom: Transform) {
     let mut path = PathBuilder::new();
     for line in lines {
-        for (position, &(x, y)) in line.iter().enumerate() {
-            match position {
-                0 => path.move_to(x, y),
-                _ => path.line_to(x, y),
-            }
-        }
+        add_line(&mut path, line);
     }
     let style = tiny_skia::Stroke {
         width: pen.width,

@@ -6,10 +6,35 @@ pub(crate) const HEIGHT: f32 = 500.0;
 pub(crate) type Point = (f32, f32);
 pub(crate) type Colour = [u8; 3];
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Scene {
+    pub width: f32,
+    pub height: f32,
+    /// Drawn first, under the strokes and the texts.
+    pub fills: Vec<Fill>,
     pub strokes: Vec<Stroke>,
     pub texts: Vec<Text>,
+}
+
+impl Default for Scene {
+    fn default() -> Self {
+        Self {
+            width: WIDTH,
+            height: HEIGHT,
+            fills: Vec::new(),
+            strokes: Vec::new(),
+            texts: Vec::new(),
+        }
+    }
+}
+
+/// A polygon that lets what is under it show.
+#[derive(Clone, Debug)]
+pub(crate) struct Fill {
+    pub outline: Vec<Point>,
+    pub colour: Colour,
+    /// From 0 to 1.
+    pub opacity: f32,
 }
 
 /// Any number of separate lines, all in one pen.

@@ -1,13 +1,15 @@
-use crate::scene::{Anchor, Colour, HEIGHT, INK, Scene, Stroke, Text, WIDTH};
+use crate::scene::{Anchor, Colour, Fill, INK, Scene, Stroke, Text};
 
 pub(crate) fn render(scene: &Scene) -> String {
+    let Scene { width, height, .. } = scene;
     let mut svg = format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{WIDTH}\" height=\"{HEIGHT}\" \
-         viewBox=\"0 0 {WIDTH} {HEIGHT}\" font-family=\"'DejaVu Sans', Verdana, sans-serif\" \
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
+         viewBox=\"0 0 {width} {height}\" font-family=\"'DejaVu Sans', Verdana, sans-serif\" \
          fill=\"{}\" stroke-linejoin=\"bevel\">\n\
-         <rect width=\"{WIDTH}\" height=\"{HEIGHT}\" fill=\"#ffffff\"/>\n",
+         <rect width=\"{width}\" height=\"{height}\" fill=\"#ffffff\"/>\n",
         hex(INK)
     );
+    svg.extend(scene.fills.iter().map(polygon_element));
     svg.extend(scene.strokes.iter().map(path_element));
     svg.extend(scene.texts.iter().map(text_element));
     svg + "</svg>\n"
@@ -15,6 +17,20 @@ pub(crate) fn render(scene: &Scene) -> String {
 
 fn hex([red, green, blue]: Colour) -> String {
     format!("#{red:02x}{green:02x}{blue:02x}")
+}
+
+fn polygon_element(fill: &Fill) -> String {
+    let corners: Vec<String> = fill
+        .outline
+        .iter()
+        .map(|(x, y)| format!("{x:.2},{y:.2}"))
+        .collect();
+    format!(
+        "<polygon fill=\"{}\" fill-opacity=\"{:.3}\" points=\"{}\"/>\n",
+        hex(fill.colour),
+        fill.opacity,
+        corners.join(" ")
+    )
 }
 
 fn path_element(Stroke { lines, pen }: &Stroke) -> String {

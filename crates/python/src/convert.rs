@@ -2,7 +2,9 @@
 
 use std::{ops::ControlFlow, path::PathBuf};
 
-use aird::convert::{Arrays, Destination, Format, Layout, Options, OutputFormat, Subset};
+use aird::convert::{
+    Arrays, Destination, Format, Layout, Options, OutputFormat, Subset, TableFormat,
+};
 use pyo3::{prelude::*, types::PyTuple};
 
 use crate::{
@@ -11,11 +13,12 @@ use crate::{
     work::parallel,
 };
 
-const OUTPUT_FORMATS: [(&str, OutputFormat); 4] = [
+const OUTPUT_FORMATS: [(&str, OutputFormat); 5] = [
     ("aird", OutputFormat::Aird),
     ("mzML", OutputFormat::Exchange(Format::MzMl)),
     ("mzXML", OutputFormat::Exchange(Format::MzXml)),
     ("MGF", OutputFormat::Exchange(Format::Mgf)),
+    ("parquet", OutputFormat::Table(TableFormat::Parquet)),
 ];
 const LAYOUTS: [(&str, Layout); 2] = [("aird2", Layout::Aird2), ("stack-zdpd", Layout::StackZdpd)];
 const ARRAYS: [(&str, Arrays); 4] = [

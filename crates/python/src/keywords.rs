@@ -3,7 +3,7 @@
 use std::{path::PathBuf, str::FromStr};
 
 use aird_format::{Codec, Error, Interval, Polarity, Representation, parse_time};
-use aird_reader::{Request, Selector};
+use aird_reader::Request;
 use pyo3::{
     exceptions::{PyOverflowError, PyTypeError, PyValueError},
     prelude::*,
@@ -63,7 +63,11 @@ impl<'py> Keywords<'py> {
     /// Isolation windows, as pairs or as the path of a table.
     pub fn windows(&self) -> PyResult<Option<Vec<(f64, f64)>>> {
         if let Ok(Some(path)) = self.get::<PathBuf>("windows") {
-            return aird_table::read_windows(path).map(Some).or_raise();
+            let windows = aird_table::Windows::open(&path).or_raise()?;
+            let name = aird_remote::redact(&path.to_string_lossy());
+            let errors = self.0.py().import("aird._errors")?;
+            errors.call_method1("warn", (name, windows.warnings))?;
+            return Ok(Some(windows.bounds));
         }
         let pairs = self.get::<Vec<[f64; 2]>>("windows")?;
         Ok(pairs.map(|pairs| pairs.into_iter().map(Into::into).collect()))
@@ -116,16 +120,6 @@ impl<'py> Keywords<'py> {
             .map(|time| time.seconds(name))
             .transpose()
     }
-
-    pub fn selector(&self) -> PyResult<Selector> {
-        let mut selector = Selector::default();
-        selector.precursor_mz = self.get("precursor")?;
-        selector.ms_level = self.get("ms_level")?;
-        selector.polarity = self.choice("polarity", &POLARITIES)?;
-        selector.faims_voltage = self.get("faims")?;
-        selector.mobility = self.range("mobility")?.and_then(middle);
-        Ok(selector)
-    }
 }
 
 /// A number, or text such as `12.5min`.
@@ -151,13 +145,6 @@ pub fn ordered(name: &str, (low, high): (f64, f64)) -> Result<(f64, f64), Error>
         ))
     };
     (low <= high).then_some((low, high)).ok_or_else(backwards)
-}
-
-/// The value that picks a window. A range that is open on one side has only its other end.
-pub fn middle((low, high): (f64, f64)) -> Option<f64> {
-    [f64::midpoint(low, high), low, high]
-        .into_iter()
-        .find(|value| value.is_finite())
 }
 
 pub fn choose<T: Copy>(

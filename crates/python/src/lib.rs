@@ -7,9 +7,11 @@ mod convert;
 mod error;
 mod extract;
 mod keywords;
+mod quantify;
 mod reader;
 mod records;
 mod table;
+mod target_tables;
 mod targets;
 mod traces;
 mod work;
@@ -56,10 +58,12 @@ mod _aird {
         convert::convert,
         extract::{extract, extract_to},
         is_url, main,
+        quantify::{quantify_runs, quantify_to},
         reader::{Reader, SpectrumIterator},
         records::{scan_number, window_bounds},
         redact,
-        targets::{read_targets, xics, xics_to},
+        target_tables::read_targets,
+        targets::{xics, xics_to},
         writer::Writer,
     };
 }

@@ -131,6 +131,10 @@ impl Reader {
         table::metadata(py, &metas)
     }
 
+    fn array_names(&self, py: Python<'_>) -> PyResult<Vec<String>> {
+        self.read(py, Run::array_names)
+    }
+
     fn indices_of_id(&self, py: Python<'_>, id: String) -> PyResult<Vec<usize>> {
         self.read(py, move |run| run.indices_of_id(&id))
     }

@@ -70,7 +70,7 @@ impl<'a> Delimited<'a> {
             let Some(last) = self.records.cells().rposition(|cell| !cell.is_empty()) else {
                 continue;
             };
-            if self.is_comment() || self.records.cells().eq(&self.header) {
+            if self.is_comment() || self.is_fence(last) || self.records.cells().eq(&self.header) {
                 continue;
             }
             if last >= self.width {
@@ -91,6 +91,11 @@ impl<'a> Delimited<'a> {
         let is_prose = text.is_empty() || text.contains(|c: char| c == ' ' || c.is_lowercase());
         let mut required = self.required.iter().map(|&at| self.records.cell(at));
         is_prose && !required.any(|cell| number::parse(cell, self.decimal_mark).is_ok())
+    }
+
+    /// What closes a table that was copied from Markdown.
+    fn is_fence(&self, last_filled: usize) -> bool {
+        last_filled == 0 && self.records.cell(0) == "```"
     }
 
     fn at_row(&self, error: Error) -> Error {

@@ -1,5 +1,7 @@
 //! Columns in memory: a caller's data frame, or some rows of a Parquet file.
 
+use aird_format::{Error, Result};
+
 /// The cells of one column.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Cells {
@@ -53,6 +55,22 @@ impl Frame {
             columns,
             visited: 0,
         }
+    }
+
+    /// Takes its rows from the columns at `positions`, which must be of one length.
+    pub fn select(&mut self, positions: &[usize], header: &[String]) -> Result<()> {
+        self.rows = positions
+            .first()
+            .map_or(0, |&first| self.columns[first].len());
+        for &position in positions {
+            if self.columns[position].len() != self.rows {
+                return Err(Error::invalid(format!(
+                    "the column {:?} needs one value for each of {} targets",
+                    header[position], self.rows
+                )));
+            }
+        }
+        Ok(())
     }
 
     /// Moves to the next row; false at the end.

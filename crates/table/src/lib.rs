@@ -28,10 +28,10 @@ pub use escape::escape_cell;
 pub use frame::Cells;
 pub use source::TableSource;
 pub use table::Table;
-pub use targets::{TargetRow, Targets, read_targets};
+pub use targets::{TargetRow, Targets};
 pub use text::Text;
 pub use unit::Quantity;
-pub use windows::{Windows, read_windows};
+pub use windows::Windows;
 pub use write::{Encoded, Field, Piece, Schema, TableFormat, TableWriter, Value};
 
 /// The most bytes in one row of a table.

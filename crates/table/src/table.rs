@@ -78,8 +78,11 @@ impl<'a> Table<'a> {
             }
         };
         let (choice, places) = first_fit(choices, |columns| Finder::new(columns).places(&header))?;
-        if let Rows::Parquet(rows) = &mut rows {
-            rows.select(places.iter().flatten().map(|at| at.position).collect())?;
+        let positions: Vec<usize> = places.iter().flatten().map(|at| at.position).collect();
+        match &mut rows {
+            Rows::Parquet(rows) => rows.select(positions)?,
+            Rows::Frame(rows) => rows.select(&positions, &header)?,
+            Rows::Delimited(_) => {}
         }
         let table = Self {
             rows,
@@ -226,13 +229,14 @@ impl<'a> Table<'a> {
         self.at_row(Error::corrupt(format!("{name}: {cell:?} {why}")))
     }
 
-    /// Puts the row before an error: its line in a text, or else its number from 1.
+    /// Puts the row before an error: its line in a text, or its number from 1 in Parquet. Columns
+    /// in memory are Python's targets, which count from 0.
     pub fn at_row(&self, error: Error) -> Error {
-        let row = match &self.rows {
-            Rows::Delimited(rows) => rows.records.line(),
-            Rows::Parquet(_) | Rows::Frame(_) => self.rows_read,
-        };
-        error.at(format_args!("row {row}"))
+        match &self.rows {
+            Rows::Delimited(rows) => error.at(format_args!("row {}", rows.records.line())),
+            Rows::Parquet(_) => error.at(format_args!("row {}", self.rows_read)),
+            Rows::Frame(_) => error.at(format_args!("target {}", self.rows_read.saturating_sub(1))),
+        }
     }
 
     /// The cell's number, and its own unit or else its heading's.

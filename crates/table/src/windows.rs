@@ -103,11 +103,6 @@ impl Windows {
     }
 }
 
-/// The bounds of [`Windows::open`].
-pub fn read_windows(path: impl AsRef<Path>) -> Result<Vec<(f64, f64)>> {
-    Ok(Windows::open(path)?.bounds)
-}
-
 fn from_bounds(table: &Table) -> Result<Bounds> {
     let Some(lower) = table.number(0)?.filter(|&mz| mz >= 0.0) else {
         return Err(table.bad_cell(0, "is not an m/z"));

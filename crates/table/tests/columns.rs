@@ -1,6 +1,7 @@
 //! The columns of target lists and window tables, under other programs' names and in their units.
 
 use aird_format::{Polarity, Result, Tolerance};
+use aird_reader::Request;
 use aird_table::{Cells, TableSource, TargetRow, Targets, Text, Windows};
 
 fn targets(text: &str) -> Result<Targets> {
@@ -109,6 +110,31 @@ fn a_data_frame_is_read_as_a_file_is() {
         Targets::read(TableSource::Columns(columns)).unwrap(),
         from_file
     );
+}
+
+#[test]
+fn a_row_is_a_request_and_survives_plain_columns() {
+    let header = "mz;name;ppm;RT (min);rt_window;polarity;faims;energy;Scan function;isolation";
+    let list = targets(&format!("{header}\n200;a;5;2;60;-;-45;27,5;2;400:425\n300")).unwrap();
+    let mut expected = Request::default().with_mz(200.0);
+    for (name, text) in [
+        ("tolerance", "5ppm"),
+        ("rt", "90:150"),
+        ("polarity", "negative"),
+        ("faims", "-45"),
+        ("energy", "27.5"),
+        ("function", "2"),
+        ("isolation", "400:425"),
+    ] {
+        expected.set(name, text).unwrap();
+    }
+    assert_eq!(list.rows[0].request(), expected);
+    assert_eq!(list.rows[1].request(), Request::default().with_mz(300.0));
+
+    let columns = list.to_columns().into_iter();
+    let columns = columns.map(|(name, cells)| (name.to_owned(), cells));
+    let again = Targets::read(TableSource::Columns(columns.collect())).unwrap();
+    assert_eq!((again.rows, again.warnings), (list.rows, Vec::new()));
 }
 
 #[test]

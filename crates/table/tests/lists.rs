@@ -3,7 +3,7 @@
 use std::io::{Read, Write};
 
 use aird_format::{ErrorKind, Result};
-use aird_table::{TargetRow, Text, escape_cell, read_targets, read_windows};
+use aird_table::{TargetRow, Targets, Text, Windows, escape_cell};
 use flate2::{Compression, write::GzEncoder};
 use proptest::prelude::*;
 
@@ -14,11 +14,11 @@ fn with_file<T>(bytes: &[u8], read: impl Fn(&std::path::Path) -> T) -> T {
 }
 
 fn windows(bytes: impl AsRef<[u8]>) -> Result<Vec<(f64, f64)>> {
-    with_file(bytes.as_ref(), |path| read_windows(path))
+    with_file(bytes.as_ref(), |path| Ok(Windows::open(path)?.bounds))
 }
 
 fn targets(bytes: impl AsRef<[u8]>) -> Result<Vec<TargetRow>> {
-    with_file(bytes.as_ref(), |path| read_targets(path))
+    with_file(bytes.as_ref(), |path| Ok(Targets::open(path)?.rows))
 }
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {

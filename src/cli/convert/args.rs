@@ -10,19 +10,21 @@ use clap::{
 use super::subset::SubsetArgs;
 use crate::{
     cli::thread_count,
-    convert::{Arrays, Format, Layout, Options, OutputFormat},
+    convert::{Arrays, Format, Layout, Options, OutputFormat, TableFormat},
 };
 
 /// Convert between Aird, mzML, mzXML and MGF, and from Bruker timsTOF folders
 ///
 /// Inputs are recognised by their content. By default m/z is rounded to six decimals on the way to
-/// Aird, and no value changes in any other direction.
+/// Aird, and no value changes in any other direction. An output that ends in .parquet, .tsv or .csv
+/// is a table with a row for each point.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   aird convert run.mzML
   aird convert run.mzML --lossless -o archive.aird
   aird convert run.aird -o run.mzML
   aird convert archive.aird -o run.mzML --original
+  aird convert run.aird -o peaks.parquet
   aird convert archive/ -o stored/ --lossless --recursive --skip-existing
   aird convert runs/ -o small/ --mz-error 1e-4 --intensity-error 1e-2")]
 pub struct Args {
@@ -39,6 +41,7 @@ pub struct Args {
         ("mzML", OutputFormat::Exchange(Format::MzMl)),
         ("mzXML", OutputFormat::Exchange(Format::MzXml)),
         ("MGF", OutputFormat::Exchange(Format::Mgf)),
+        ("parquet", OutputFormat::Table(TableFormat::Parquet)),
     ]))]
     to: Option<OutputFormat>,
     /// Replace existing outputs
@@ -136,7 +139,7 @@ fn mz_error(text: &str) -> Result<MzError> {
 
 impl Args {
     pub fn options(&self) -> Result<Options> {
-        let windows = self.windows.as_ref().map(aird_table::read_windows);
+        let windows = self.windows.as_deref().map(crate::cli::read_windows);
         Ok(Options {
             to: self.to,
             lossless: self.lossless,

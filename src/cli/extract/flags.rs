@@ -84,7 +84,7 @@ impl TraceFlags {
         options.ms1_isotopes = self.ms1_isotopes;
         options.ms1_mz_window = self.ms1_mz_window;
         options.ms1_mobility_window = self.ms1_mobility_window;
-        options.windows = self.input().map(aird_table::read_windows).transpose()?;
+        options.windows = self.input().map(crate::cli::read_windows).transpose()?;
         options.min_upper_edge_distance = self.min_upper_edge_dist;
         options.scans = self.kind.request();
         Ok(options)

@@ -8,7 +8,7 @@ use std::{
     },
 };
 
-use aird_exchange::{Fidelity, Reader};
+use aird_exchange::{Fidelity, Reader, Record};
 use aird_format::{Precision, Result};
 
 use super::stream::Stream;
@@ -52,7 +52,12 @@ impl Source for TextSource {
     }
 
     fn read(self: Box<Self>, emit: Emit, progress: &mut Progress) -> Result<Header> {
-        let summary = self.reader.for_each(|record| {
+        let mut spectra = 0;
+        let summary = self.reader.for_each(|mut record| {
+            if let Record::Spectrum(spectrum, _) = &mut record {
+                spectrum.meta.index = spectra;
+                spectra += 1;
+            }
             let done = self.bytes_read.load(Relaxed) as f64;
             progress.report(self.size.map(|size| done / size as f64))?;
             emit(record)

@@ -89,7 +89,7 @@ def test_targets_from_tables(run, tmp_path, kind):
         (lambda run: run.xic(500, ppm=3), TypeError, "'ppm'"),
         (lambda run: run.xics([500, -1]), ValueError, "target 1"),
         (lambda run: run.xics([500, 600, 700], precursor=[1, 2]), ValueError, "3 targets"),
-        (lambda run: run.xics({"mass": [1]}), ValueError, "column 'mz'"),
+        (lambda run: run.xics({"mass": [1]}), ValueError, "no column gives the m/z"),
         (lambda run: run.xics([500], threads=0), ValueError, "threads"),
     ],
 )

@@ -12,6 +12,7 @@ from . import cohort
 from ._aird import __version__
 from ._convert import Conversion, convert
 from ._errors import AirdWarning, FormatError, NotFoundError
+from ._quantify import quantify
 from ._records import Chromatogram, Precursor, Spectrum
 from ._run import Run, open
 from ._sequences import Chromatograms, Spectra
@@ -38,4 +39,5 @@ __all__ = [
     "cohort",
     "convert",
     "open",
+    "quantify",
 ]

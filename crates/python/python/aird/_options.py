@@ -47,6 +47,16 @@ class Selection(ChannelOptions, total=False):
     rt: Times | None
 
 
+class QuantifyOptions(Selection, total=False):
+    """How peaks are looked for. A target's own columns come first."""
+
+    tolerance: str | None
+    mobility: Range | None
+    rt_window: Time | None
+    min_height: float | None
+    threads: int | None
+
+
 class StorageOptions(TypedDict, total=False):
     """How an Aird file is written."""
 
@@ -71,7 +81,7 @@ class ImportOptions(StorageOptions, total=False):
 class ConvertOptions(ImportOptions, total=False):
     """How any format becomes any other."""
 
-    to: Literal["aird", "mzML", "mzXML", "MGF"] | None
+    to: Literal["aird", "mzML", "mzXML", "MGF", "parquet"] | None
     compat: Literal["aird2", "stack-zdpd"] | None
     arrays: Literal["plain", "zlib", "zstd", "numpress"] | None
     no_index: bool

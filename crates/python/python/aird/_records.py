@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from . import _aird, _plot, _pyopenms, _pyteomics
+from . import _aird, _matchms, _plot, _pyopenms, _pyteomics
 from ._options import Floats, Polarity, ScanType
 from ._table import Columns, Tabular
 
 if TYPE_CHECKING:
+    import matchms
     import pyopenms
     from matplotlib.axes import Axes
 
@@ -123,6 +124,10 @@ class Spectrum(Tabular):
         """The columns `mz`, `intensity` and then any further arrays."""
         own = {"mz": self.mz, "intensity": self.intensity}
         return own | {f"{k} (2)" if k in own else k: v for k, v in self.arrays.items()}
+
+    def to_matchms(self) -> matchms.Spectrum:
+        """The spectrum as matchms holds it, with the time in seconds and a signed charge."""
+        return _matchms.spectrum(self)
 
     def to_pyteomics(self) -> dict[str, Any]:
         """A dictionary laid out as those of `pyteomics.mzml`, with the time in minutes."""

@@ -146,13 +146,15 @@ class Run(Spectra):
         """`xic` for many targets, far faster than one at a time.
 
         `targets` is an array of m/z values; or a dictionary, data frame or file with the column
-        `mz` and any of `name`, `precursor_mz`, `rt_start`, `rt_end`, `mobility_start` and
-        `mobility_end`. `precursor`, `rt` and `mobility` are one for all targets or one for each,
-        and fill in what a row leaves out.
+        `mz` and any of `name`, `tolerance`, `precursor_mz`, `rt_start`, `rt_end`, `polarity` and
+        the others of `aird xic --targets`. The keywords fill in what a row leaves out;
+        `precursor`, `rt` and `mobility` are one for all targets or one for each.
         """
         keywords = checked(channel, ChannelOptions, tolerance=tolerance, threads=threads)
         listed = _targets.gather(targets, precursor, rt, mobility)
-        return Traces(_aird.xics(self._source.reader(), listed.rows, keywords), listed.table())
+        flat, warnings = _aird.xics(self._source.reader(), listed.columns(), keywords)
+        warn(self.name, warnings)
+        return Traces(flat, listed.table())
 
     def tic(self, *, mobility: Range | None = None, **selection: Unpack[Selection]) -> Trace:
         """The total ion current of each spectrum. `mobility` only picks a diaPASEF window."""

@@ -9,13 +9,15 @@ from typing import TYPE_CHECKING, Any, SupportsIndex, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _pyopenms
+from . import _arrow, _pyopenms
 from ._errors import NotFoundError, warn
 from ._records import Chromatogram, Spectrum
 from ._source import Source
 from ._table import Table
 
 if TYPE_CHECKING:
+    import matchms
+    import pyarrow
     import pyopenms
 
 
@@ -89,6 +91,21 @@ class Spectra(Sequence[Spectrum]):
         A missing number is NaN, a missing charge 0 and a missing polarity empty.
         """
         return Table(self._source.reader().metadata(self._indices))
+
+    def to_batches(self, rows: int = _arrow.BATCH_ROWS) -> pyarrow.RecordBatchReader:
+        """Streams a row for each point, in batches of whole spectra that have about so many rows.
+
+        The columns are `index`, `rt`, `ms_level`, `mz`, `intensity` and any further arrays.
+        """
+        return _arrow.reader(self, self._source.reader().array_names(), rows)
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        """Lets DuckDB, Polars and Arrow take the spectra for the table of `to_batches`."""
+        return self.to_batches().__arrow_c_stream__(requested_schema)
+
+    def to_matchms(self) -> Iterator[matchms.Spectrum]:
+        """Stands in for the importers of matchms; see `Spectrum.to_matchms`."""
+        return map(Spectrum.to_matchms, self)
 
     def to_pyteomics(self) -> Iterator[dict[str, Any]]:
         """Stands in for `pyteomics.mzml.read(path)`; see `Spectrum.to_pyteomics`."""

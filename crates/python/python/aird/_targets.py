@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _aird
+from ._errors import warn
 from ._options import Floats, Location, Range
 from ._table import Table
 
@@ -23,6 +24,7 @@ class HasColumns(Protocol):
 
 
 TargetList: TypeAlias = Location | HasColumns | ArrayLike
+Cells: TypeAlias = Floats | list[str]
 Ranges: TypeAlias = Range | ArrayLike | None
 
 
@@ -31,6 +33,18 @@ class Targets:
     rows: Floats
     """A column for each of `NUMBERS`, with NaN for what is not given."""
     names: list[str]
+    further: dict[str, Cells]
+    """The other columns in which any row has a value."""
+
+    def columns(self) -> list[tuple[str, Cells]]:
+        """The list as the extension takes it. The copies mend what Dask unpickles misaligned."""
+        given = [*zip(NUMBERS, self.rows.T, strict=True), *self.further.items()]
+        return [("name", self.names), *((name, cells.copy()) for name, cells in given)]
+
+    def identity(self) -> list[object]:
+        """What tells this list from another."""
+        further = [(name, np.asarray(cells).tolist()) for name, cells in self.further.items()]
+        return [self.rows.tobytes(), self.names, *further]
 
     def table(self) -> Table:
         mz, precursor = self.rows[:, 0], self.rows[:, 1]
@@ -40,7 +54,7 @@ class Targets:
 
 def gather(given: TargetList, precursor: ArrayLike | None, rt: Ranges, mobility: Ranges) -> Targets:
     """The targets, with the keywords filling in what a row leaves out."""
-    targets = _read(given)
+    targets = read(given, for_traces=True, stacklevel=5)
     for name, value, columns in [
         ("precursor", precursor, targets.rows[:, 1:2]),
         ("rt", rt, targets.rows[:, 2:4]),
@@ -60,33 +74,47 @@ def gather(given: TargetList, precursor: ArrayLike | None, rt: Ranges, mobility:
     return targets
 
 
-def _read(given: Any) -> Targets:
-    if isinstance(given, str | os.PathLike):
-        rows, names = _aird.read_targets(given)
-        return Targets(rows.reshape(-1, len(NUMBERS)), names)
-    columns = _columns(given)
-    if "mz" not in columns:
-        raise ValueError(f"the targets need a column 'mz'; they have {list(columns)}")
-    mz = np.atleast_1d(np.asarray(columns["mz"], dtype=np.float64))
-    if mz.ndim != 1:
-        raise ValueError(f"the m/z values must be in one dimension, not of shape {mz.shape}")
-    for name in [*NUMBERS[1:], "name"]:
-        if name in columns and np.shape(columns[name]) != mz.shape:
-            raise ValueError(f"the column {name!r} needs one value for each of {len(mz)} targets")
-    rows = np.empty((len(mz), len(NUMBERS)))
+def read(given: Any, *, for_traces: bool, stacklevel: int = 4) -> Targets:
+    """Reads a file, a table or an array, and warns of the columns that have no effect."""
+    is_file = isinstance(given, str | os.PathLike)
+    columns, warnings = _aird.read_targets(given if is_file else _columns(given), for_traces)
+    warn(_aird.redact(os.fsdecode(given)) if is_file else "targets", warnings, stacklevel)
+    count = len(columns.get("mz", ()))
+    rows = np.empty((count, len(NUMBERS)))
     for number, name in enumerate(NUMBERS):
-        rows[:, number] = np.asarray(columns.get(name, np.nan), dtype=np.float64)
-    labels = np.asarray(columns.get("name", [""] * len(mz)), dtype=object)
-    missing = ["None", "nan", "<NA>"]
-    names = [it if isinstance(it, str) else "" if str(it) in missing else str(it) for it in labels]
-    return Targets(rows, names)
+        rows[:, number] = columns.pop(name, np.nan)
+    return Targets(rows, columns.pop("name", [""] * count), columns)
 
 
-def _columns(given: Any) -> dict[str, Any]:
+def _columns(given: Any) -> list[tuple[str, Cells]]:
     if isinstance(given, dict | Table):
         names = given.keys()
     elif hasattr(given, "column_names") or hasattr(given, "columns"):
         names = getattr(given, "column_names", None) or given.columns
     else:
-        return {"mz": given}
-    return {str(name).lower(): given[cast(str, name)] for name in names}
+        mz = np.atleast_1d(np.asarray(given, dtype=np.float64))
+        if mz.ndim != 1:
+            raise ValueError(f"the m/z values must be in one dimension, not of shape {mz.shape}")
+        return [("mz", mz)]
+    return [(str(name), _cells(given[cast(str, name)])) for name in names]
+
+
+def _cells(given: Any) -> Cells:
+    """A column that is not a flat list has no cells, which is an error only if it is used."""
+    try:
+        values = np.atleast_1d(np.asarray(given, dtype=object if type(given) is list else None))
+    except ValueError:
+        return []
+    if values.ndim != 1:
+        return []
+    if values.dtype.kind == "f":
+        return values.astype(np.float64)
+    # Integers may be ids, which a float would round.
+    return [_text(value) for value in values]
+
+
+def _text(value: object) -> str:
+    if isinstance(value, str):
+        return value
+    text = repr(float(value)) if isinstance(value, np.floating) else str(value)
+    return "" if text in ["None", "nan", "<NA>"] else text

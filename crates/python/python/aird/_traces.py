@@ -113,7 +113,8 @@ class Traces(Sequence[Trace], Tabular):
         rt = traces[0].rt if traces else np.empty(0)
         if all(np.array_equal(trace.rt, rt, equal_nan=True) for trace in traces):
             return rt, np.array([it.intensity for it in traces]).reshape(len(traces), len(rt))
-        choices = [it for name, it in self.targets.to_dict().items() if name not in ("mz", "name")]
+        labels = ("target", "mz", "name")
+        choices = [it for name, it in self.targets.to_dict().items() if name not in labels]
         if any(len({str(value) for value in column}) > 1 for column in choices):
             raise ValueError("the traces are of different spectra, so their times differ")
         rt = np.unique(np.concatenate([trace.rt for trace in traces]))

@@ -65,4 +65,42 @@ columns! {
     ]),
     MOBILITY: Column::optional("mobility", &["mobility", "ion_mobility", "im", "1/K0"]),
     MOBILITY_WINDOW: Column::optional("full width in mobility", &["mobility_window", "im_window"]),
+    ANALYSER: Column::optional("analyser", &["analyser", "analyzer"]),
+    ACTIVATION: Column::optional("activation", &["activation"]),
+    // Not `CE`: an inclusion list's is often normalised, and so is no energy that the run states.
+    ENERGY: Column::optional("energy", &["energy"]),
+    // Not `function`, which in a list of compounds is seldom a number.
+    FUNCTION: Column::optional("function", &["scan_function"]),
+    SCAN_TYPE: Column::optional("scan type", &["scan_type"]),
+    SCAN_RANGE: Column::optional("scan range", &["scan_range"]),
+    REPRESENTATION: Column::optional("representation", &["representation"]),
+    ISOLATION: Column::optional("isolation window", &["isolation"]),
 }
+
+/// A column whose cells are spelt as the flag of that name is.
+pub(super) struct Setting {
+    pub column: usize,
+    /// What [`aird_reader::Request::set`] calls it.
+    pub name: &'static str,
+}
+
+impl Setting {
+    const fn new(column: usize, name: &'static str) -> Self {
+        Self { column, name }
+    }
+
+    pub fn heading(&self) -> &'static str {
+        COLUMNS[self.column].names[0]
+    }
+}
+
+pub(super) const SETTINGS: [Setting; 8] = [
+    Setting::new(ANALYSER, "analyser"),
+    Setting::new(ACTIVATION, "activation"),
+    Setting::new(ENERGY, "energy"),
+    Setting::new(FUNCTION, "function"),
+    Setting::new(SCAN_TYPE, "scan_type"),
+    Setting::new(SCAN_RANGE, "scan_range"),
+    Setting::new(REPRESENTATION, "representation"),
+    Setting::new(ISOLATION, "isolation"),
+];

@@ -24,18 +24,25 @@ from numpy.typing import ArrayLike
 
 from .. import _targets
 from .._errors import optional, warn
-from .._options import ChannelOptions, ExtractOptions, ImportOptions, Location, checked
+from .._options import (
+    ChannelOptions,
+    ExtractOptions,
+    ImportOptions,
+    Location,
+    QuantifyOptions,
+    checked,
+)
 from . import _cluster, _local
 from ._inputs import AIRD, EXCHANGE, Runs, named
 from ._report import Outcome, Report
-from ._tasks import ConvertTask, LibraryTask, Task, XicTask
+from ._tasks import ConvertTask, LibraryTask, QuantifyTask, Task, XicTask
 
 if TYPE_CHECKING:
     import pyarrow.dataset
     from distributed import Client
     from typing_extensions import Unpack
 
-__all__ = ["Outcome", "Report", "convert", "dataset", "extract", "xics"]
+__all__ = ["Outcome", "Report", "convert", "dataset", "extract", "quantify", "xics"]
 
 
 def convert(
@@ -91,8 +98,25 @@ def extract(
     return _perform(task, named(runs, AIRD), client, workers, progress)
 
 
+def quantify(
+    runs: Runs,
+    targets: _targets.TargetList,
+    folder: Location,
+    *,
+    client: Client | None = None,
+    workers: int | None = None,
+    force: bool = False,
+    progress: Callable[[Outcome], object] | None = None,
+    **options: Unpack[QuantifyOptions],
+) -> Report:
+    """Writes `aird.quantify` of each run to a Parquet data set in `folder`, partitioned by run."""
+    listed = _targets.read(targets, for_traces=False)
+    task = QuantifyTask(folder, force, checked(options, QuantifyOptions), listed)
+    return _perform(task, named(runs, AIRD), client, workers, progress)
+
+
 def dataset(folder: Location) -> pyarrow.dataset.Dataset:
-    """Opens what `xics` or `extract` wrote. The column `run` is text, even for the name `007`."""
+    """Opens a data set that was written here. The column `run` is text, even for the name `007`."""
     arrow, datasets = optional("pyarrow"), optional("pyarrow.dataset")
     by_run = datasets.partitioning(arrow.schema([("run", arrow.string())]), flavor="hive")
     return datasets.dataset(Path(folder), format="parquet", partitioning=by_run)

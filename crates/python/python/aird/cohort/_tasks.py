@@ -140,19 +140,23 @@ class PartitionTask(Task):
     def write(self, reader: _aird.Reader, output: Path) -> list[str]: ...
 
 
-class XicTask(PartitionTask):
+class TargetTask(PartitionTask):
     def __init__(
         self, folder: Location, force: bool, options: dict[str, Any], targets: Targets
     ) -> None:
         super().__init__(folder, force, options)
         self.targets = targets
-        self.recipe = _digest(self.recipe, targets.rows.tobytes(), targets.names)
+        self.recipe = _digest(self.recipe, *targets.identity())
 
+
+class XicTask(TargetTask):
     def write(self, reader: _aird.Reader, output: Path) -> list[str]:
-        # Dask may unpickle an array at any address.
-        rows = np.require(self.targets.rows, requirements="A")
-        _aird.xics_to(reader, rows, self.targets.names, output, self.options)
-        return []
+        return _aird.xics_to(reader, self.targets.columns(), output, self.options)
+
+
+class QuantifyTask(TargetTask):
+    def write(self, reader: _aird.Reader, output: Path) -> list[str]:
+        return _aird.quantify_to(reader, self.targets.columns(), output, self.options)
 
 
 class LibraryTask(PartitionTask):
