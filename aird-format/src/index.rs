@@ -161,7 +161,9 @@ impl Block {
     pub fn include_mz(&mut self, ascending: &[f64], error: f64) {
         let finite = || ascending.iter().filter(|mz| mz.is_finite());
         if let Some((lowest, highest)) = finite().next().zip(finite().next_back()) {
-            let (lowest, highest) = ((lowest - error).floor(), (highest + error).ceil());
+            // JSON has no infinities, which the error could make of the largest floats.
+            let lowest = (lowest - error).floor().max(f64::MIN);
+            let highest = (highest + error).ceil().min(f64::MAX);
             self.mz_range = Some(
                 self.mz_range
                     .map_or((lowest, highest), |(a, b)| (a.min(lowest), b.max(highest))),
