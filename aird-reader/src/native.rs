@@ -2,6 +2,7 @@
 //! there is room.
 
 mod band;
+mod band_cache;
 mod cursor;
 pub mod list;
 mod manifests;
@@ -27,6 +28,7 @@ use aird_format::{
 };
 
 use self::{
+    band_cache::BandCache,
     list::List,
     markup_facts::MarkupFacts,
     shelf::{Held, Shelf, Weighed},
@@ -47,6 +49,7 @@ pub struct Native {
     /// The bytes of tiles in the stacks whose directories have been read, and which those are.
     tile_bytes: AtomicU64,
     counted: Vec<AtomicBool>,
+    bands: BandCache,
     pub spectra: List,
     pub chromatograms: List,
     /// Present for version 1, whose details pages lack them.
@@ -112,6 +115,7 @@ impl Native {
             directories: Shelf::new(catalog.stacks.len(), size),
             tile_bytes: AtomicU64::new(0),
             counted: catalog.stacks.iter().map(|_| false.into()).collect(),
+            bands: BandCache::default(),
             spectra: list(&catalog.spectrum_pages),
             chromatograms: list(&catalog.chromatogram_pages),
             markup_facts: (index.version == 1)

@@ -71,6 +71,24 @@ impl Run {
         })))
     }
 
+    /// Bounds the memory for decoded spectra, which is otherwise 64 MiB; 0 keeps none. The setting
+    /// holds for the run's clones too.
+    ///
+    /// Neighbouring spectra are stored and decoded together. Once several are asked for, the run
+    /// keeps them, so that a loop over [`Run::spectrum`] is about as quick as [`Run::spectra`].
+    ///
+    /// ```
+    /// # let writer = aird_writer::Writer::new(Vec::new(), Default::default())?;
+    /// # let (bytes, _) = writer.finish()?;
+    /// let run = aird_reader::Run::from_bytes(bytes)?.with_cache_bytes(8 << 20);
+    /// # Ok::<(), aird_reader::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_cache_bytes(self, bytes: usize) -> Self {
+        self.store().set_cache_bytes(bytes);
+        self
+    }
+
     /// The path or URL that was opened, without any credentials.
     pub fn name(&self) -> &str {
         &self.file().name

@@ -23,6 +23,8 @@ pub trait Store: Send + Sync {
     /// From the earliest time of a spectrum to the latest, at no cost.
     fn rt_range(&self) -> Option<Interval>;
     fn warnings(&self) -> Vec<String>;
+    /// Bounds the memory for decoded points, in a store that keeps any.
+    fn set_cache_bytes(&self, _bytes: usize) {}
     fn spectrum_count(&self) -> usize;
     fn chromatogram_count(&self) -> usize;
 

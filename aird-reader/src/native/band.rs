@@ -5,12 +5,16 @@ mod part;
 use std::{cell::Cell, ops::Range};
 
 use aird_format::{
-    Array, Error, Result, Spectrum, SpectrumMeta,
+    Error, Result, Spectrum, SpectrumMeta,
     layout::{Directory, Part},
     tile::{Dealer, Decoding, MAX_STACK_VALUES, MAX_VALUES_PER_BYTE, Order, SourceOrder, Tile},
 };
 
-use super::{Held, Native, list::List};
+use super::{
+    Held, Native,
+    band_cache::{self, Advice, BandId, Streams},
+    list::List,
+};
 
 /// A thread keeps its scratch tile between calls unless it has grown past this.
 const KEPT_TILE_POINTS: usize = 1 << 17;
@@ -39,8 +43,6 @@ pub struct Band<'a> {
     number: usize,
     layers: Range<usize>,
 }
-
-type Streams = Vec<Vec<f64>>;
 
 /// One spectrum's or chromatogram's streams, in ascending m/z.
 pub struct Layer<'a> {
@@ -79,7 +81,25 @@ impl Native {
     pub fn layer(&self, list: &List, position: usize) -> Result<Layer<'_>> {
         self.prefetch_stacks([list.location(position)?.stack].into_iter())?;
         let place = self.place(list, position)?;
-        self.band(place.stack, place.band)?.layer(place.tag)
+        let band = self.band(place.stack, place.band)?;
+        if band.layers.len() == 1 {
+            return Ok(band.layer_of(band.decode_layer(place.tag)?));
+        }
+        let id = BandId {
+            stack: place.stack,
+            band: place.band,
+        };
+        let streams = match self.bands.advise(id, position, || band.decoded_bytes()) {
+            Advice::Take(layers) => layers[place.tag].clone(),
+            // A band can fail for another layer's sake, so then this one is tried alone.
+            Advice::DecodeBand if let Ok(layers) = band.decode_layers() => {
+                let streams = layers[place.tag].clone();
+                self.bands.keep(id, layers);
+                streams
+            }
+            Advice::DecodeBand | Advice::DecodeLayer => band.decode_layer(place.tag)?,
+        };
+        Ok(band.layer_of(streams))
     }
 }
 
@@ -133,12 +153,36 @@ impl<'a> Band<'a> {
         ))
     }
 
-    fn layer(&self, tag: usize) -> Result<Layer<'a>> {
-        let (recipe, count) = (&self.decoding.recipe, self.counts(tag..tag + 1)?[0]);
-        let mut streams = self.streams(|| Vec::with_capacity(count));
+    /// The memory that [`Band::decode_layers`] would take.
+    fn decoded_bytes(&self) -> usize {
+        let Ok(counts) = self.counts(0..self.layers.len()) else {
+            return usize::MAX;
+        };
+        band_cache::bytes_of(
+            counts.len(),
+            self.decoding.recipe.streams.len(),
+            counts.iter().sum(),
+        )
+    }
+
+    fn layer_of(&self, streams: Streams) -> Layer<'a> {
+        Layer {
+            decoding: self.decoding.clone(),
+            streams,
+        }
+    }
+
+    fn prefetch(&self) -> Result<()> {
         self.file
             .source
-            .prefetch(&mut self.tiles().map(|(_, part)| part.range()))?;
+            .prefetch(&mut self.tiles().map(|(_, part)| part.range()))
+    }
+
+    fn decode_layer(&self, tag: usize) -> Result<Streams> {
+        let recipe = &self.decoding.recipe;
+        let count = self.counts(tag..tag + 1)?[0];
+        let mut streams = self.streams(|| Vec::with_capacity(count));
+        self.prefetch()?;
         with_tile(|tile| {
             for (_, part) in self.tiles() {
                 self.decode(part, tile)?;
@@ -156,26 +200,22 @@ impl<'a> Band<'a> {
                 Err(self.miscounted())
             }
         })?;
-        Ok(Layer {
-            decoding: self.decoding.clone(),
-            streams,
-        })
+        Ok(streams)
     }
 
     /// Every layer of the band, decoding each tile once.
     pub fn layers(&self) -> Result<Vec<Layer<'a>>> {
-        let (recipe, counts) = (&self.decoding.recipe, self.counts(0..self.layers.len())?);
-        let spectra = with_tile(|tile| match recipe.order {
+        let layers = self.decode_layers()?.into_iter();
+        Ok(layers.map(|streams| self.layer_of(streams)).collect())
+    }
+
+    fn decode_layers(&self) -> Result<Vec<Streams>> {
+        let counts = self.counts(0..self.layers.len())?;
+        self.prefetch()?;
+        with_tile(|tile| match self.decoding.recipe.order {
             Order::BySpectrum => self.appended(&counts, tile),
             Order::ByTrace => self.dealt(&counts, tile),
-        })?;
-        Ok(spectra
-            .into_iter()
-            .map(|streams| Layer {
-                decoding: self.decoding.clone(),
-                streams,
-            })
-            .collect())
+        })
     }
 
     fn streams(&self, new: impl Fn() -> Vec<f64>) -> Streams {
@@ -220,34 +260,19 @@ impl<'a> Band<'a> {
 impl Layer<'_> {
     /// The points with default metadata; in the source's order if that is wanted and was kept.
     pub fn into_points(self, in_source_order: bool) -> Spectrum {
-        let sort_key = match self.decoding.recipe.source_order {
-            SourceOrder::ByArray { array, descending } if in_source_order => {
-                Some((&self.streams[2 + array], descending))
-            }
-            SourceOrder::ByStretch if in_source_order => {
-                self.streams.last().map(|stretches| (stretches, false))
-            }
-            _ => None,
+        let order = if in_source_order {
+            self.source_order()
+        } else {
+            None
         };
-        let order = sort_key.map(|(keys, descending)| {
-            let mut order: Vec<usize> = (0..keys.len()).collect();
-            order.sort_by(|&a, &b| {
-                if descending {
-                    keys[b].total_cmp(&keys[a])
-                } else {
-                    keys[a].total_cmp(&keys[b])
-                }
-            });
-            order
-        });
         let mut streams = self.streams.into_iter();
-        let mut next = || streams.next().unwrap_or_default();
-        let mut points = Spectrum::new(SpectrumMeta::default(), next(), next());
+        let mz = streams.next().unwrap_or_default();
+        let intensity = streams.next().unwrap_or_default();
+        let mut points = Spectrum::new(SpectrumMeta::default(), mz, intensity);
         points.arrays = self.decoding.recipe.arrays.clone();
-        points
-            .arrays
-            .iter_mut()
-            .for_each(|array: &mut Array| array.values = next());
+        for (array, values) in points.arrays.iter_mut().zip(streams) {
+            array.values = values;
+        }
         if !in_source_order {
             points.arrays.retain(|array| !array.is_source_position());
         }
@@ -255,5 +280,21 @@ impl Layer<'_> {
             points.gather(&order);
         }
         points
+    }
+
+    /// The points' places in the order that the source had them, unless that is ascending m/z.
+    fn source_order(&self) -> Option<Vec<usize>> {
+        let (keys, descending) = match self.decoding.recipe.source_order {
+            SourceOrder::Unchanged => return None,
+            SourceOrder::ByArray { array, descending } => (&self.streams[2 + array], descending),
+            SourceOrder::ByStretch => (self.streams.last()?, false),
+        };
+        let mut order: Vec<usize> = (0..keys.len()).collect();
+        if descending {
+            order.sort_by(|&a, &b| keys[b].total_cmp(&keys[a]));
+        } else {
+            order.sort_by(|&a, &b| keys[a].total_cmp(&keys[b]));
+        }
+        Some(order)
     }
 }

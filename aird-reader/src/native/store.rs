@@ -46,6 +46,10 @@ impl Store for Native {
         Vec::new()
     }
 
+    fn set_cache_bytes(&self, bytes: usize) {
+        self.bands.set_limit(bytes);
+    }
+
     fn spectrum_count(&self) -> usize {
         self.spectra.len()
     }
