@@ -2,21 +2,12 @@
 
 import inspect
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from . import charts
-from .units import duration, times
+from .units import duration
 
 CHART_FOLDER = "benchmarks"
-
-
-@dataclass(frozen=True)
-class Target:
-    job: str
-    wanted: str
-    result: str
-    met: bool
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -32,11 +23,10 @@ def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> s
 
 
 class Page:
-    """Collects Markdown. The targets are printed first, whenever they were added."""
+    """Collects Markdown."""
 
     def __init__(self, docs: Path) -> None:
         self.docs = docs
-        self.targets: list[Target] = []
         self.parts: list[str] = []
 
     def text(self, markdown: str) -> None:
@@ -44,14 +34,6 @@ class Page:
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         self.parts.append(markdown_table(header, rows))
-
-    def target(self, job: str, wanted: str, result: str, met: bool) -> None:
-        self.targets.append(Target(job, wanted, result, met))
-
-    def speed_target(self, job: str, peer: str, factor: float, ours: float, theirs: float) -> None:
-        """A target of being `factor` times as fast as a peer, given both times in seconds."""
-        result = f"{times(theirs / ours)} ({duration(ours)} against {duration(theirs)})"
-        self.target(job, f"{times(factor)} the speed of {peer}", result, theirs / ours >= factor)
 
     def bars(
         self,
@@ -70,9 +52,7 @@ class Page:
         charts.lines(self._chart(name, caption), x_title, x, panels)
 
     def markdown(self) -> str:
-        rows = [[t.job, t.wanted, t.result, "met" if t.met else "**missed**"] for t in self.targets]
-        targets = [markdown_table(["Job", "Target", "Result", "Verdict"], rows)] if rows else []
-        return "\n\n".join(targets + self.parts)
+        return "\n\n".join(self.parts)
 
     def _chart(self, name: str, caption: str) -> Path:
         self.parts.append(f"![{caption}]({CHART_FOLDER}/{name}.svg)")

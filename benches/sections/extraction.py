@@ -18,7 +18,6 @@ LARGE_LIBRARY = {"absent": 78_534, "decoys": 83_334}
 QUICK_LIBRARY = {"absent": 100, "decoys": 100}
 CYCLE_SECONDS = 3
 WHOLE_RUN, WINDOWED = "Whole run", "600 s windows"
-MEMORY_LIMIT = 1 << 30
 
 
 def build_timer(bench: Bench) -> Path:
@@ -122,12 +121,3 @@ def render(results: Results, page: Page) -> None:
         run takes {duration(memory["seconds"])} and {megabytes(memory["peak_bytes"])} of memory, the
         mapped run included.
     """)
-    for name, case in cases.items():
-        job = f"Extract {transitions:,} transitions, {name.lower()}"
-        page.speed_target(job, "pyOpenMS", 10, case["aird"]["seconds"], case["pyopenms"]["seconds"])
-    page.target(
-        f"Memory for {memory['traces']:,} transitions",
-        "under 1 GiB",
-        megabytes(memory["peak_bytes"]),
-        memory["peak_bytes"] < MEMORY_LIMIT,
-    )

@@ -43,7 +43,7 @@ class Mount:
 def mounted(bench: Bench, folder: Path) -> Iterator[Mount]:
     """A new mount, of which neither it nor the kernel has anything cached."""
     point = bench.scratch / "mounted"
-    command = [bench.binary, "mount", folder, point]
+    command = [str(word) for word in [bench.binary, "mount", folder, point]]
     env = {**os.environ, "RAYON_NUM_THREADS": str(bench.threads)}
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=env) as process:
         try:

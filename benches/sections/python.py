@@ -21,7 +21,6 @@ JOBS = {"spectrum": "Open and fetch one spectrum", "xic": "Open and draw one XIC
 FEW = replace(STANDARD, windows=4, cycles=40)
 ONE_LAYER = "`--layers 1`"
 ROUNDS = 7
-MOST_OVERHEAD_SECONDS = 10e-6
 RUNS, WORKERS = 10_000, 64
 
 
@@ -82,11 +81,6 @@ def measure(bench: Bench) -> Results:
 
 def render(results: Results, page: Page) -> None:
     readers = results["readers"]
-    for job, title in JOBS.items():
-        best = min(PEERS, key=lambda name: readers[name][job]["seconds"])
-        page.speed_target(
-            title, best, 20, readers["Aird"][job]["seconds"], readers[best][job]["seconds"]
-        )
     page.text("""
         The standard run, as Aird and as indexed mzML, in the page cache. Imports are not timed. To
         fetch a spectrum, each peer uses the file's own index, and pyOpenMS skips the metadata; for
@@ -114,12 +108,10 @@ def render(results: Results, page: Page) -> None:
 def render_overhead(spectrum: Results, page: Page) -> None:
     extra = {label: it["python"] - it["rust"] for label, it in spectrum.items()}
     shown = {label: f"{seconds * 1e6:+.1f} µs" for label, seconds in extra.items()}
-    wanted = f"at most {duration(MOST_OVERHEAD_SECONDS)} more than from Rust"
-    page.target("A spectrum", wanted, shown[ONE_LAYER], extra[ONE_LAYER] <= MOST_OVERHEAD_SECONDS)
     page.text("""
-        The median time of a random spectrum, from Rust and from Python. The target is judged on the
-        file of one layer, where decoding is short enough for its noise not to hide the difference.
-        Rust's time includes summing the intensities.
+        The median time of a random spectrum of a short run, from Rust and from Python. In the file
+        of one layer, decoding is short enough for its noise not to hide the difference. Rust's time
+        includes summing the intensities.
     """)
     page.table(
         ["File", "Rust", "Python", "Difference"],

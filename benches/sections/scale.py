@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
 
-from harness import STANDARD, Bench, Page, Results, duration, megabytes, times
+from harness import STANDARD, Bench, Page, Results, duration, megabytes
 
 from .speed import XIC_MZ
 
@@ -27,7 +27,6 @@ LOOKUPS = {
     "open_and_first_spectrum": "Open and first spectrum",
     "random_spectrum": "Random spectrum",
 }
-SAME_COST = 2.0
 # A short run's best try catches a quiet moment that a long run never gets, so all are averaged.
 TIMED_SECONDS = 25
 
@@ -83,32 +82,7 @@ def per_point(run: Results) -> float:
     return float(run["seconds"] / run["points"])
 
 
-def render_targets(results: Results, page: Page) -> None:
-    runs = results["runs"]
-    for name in [LONG, WIDE]:
-        growth = per_point(runs[name]) / per_point(runs[BASE]) - 1
-        page.target(
-            f"{name}: conversion time a point", "at most +20%", f"{growth:+.0%}", growth <= 0.2
-        )
-        for key, job in LOOKUPS.items():
-            ratio = runs[name]["reads"][key] / runs[BASE]["reads"][key]
-            wanted = f"about the same: within {times(SAME_COST)}"
-            page.target(f"{name}: {job.lower()}", wanted, times(ratio), ratio <= SAME_COST)
-    export = runs[LONG]["export"]
-    for job, peak in [
-        ("Peak memory of any conversion", max(run["peak_bytes"] for run in runs.values())),
-        ("Peak memory of the long run's export", export["peak_bytes"]),
-    ]:
-        page.target(job, "under 1 GiB", f"{peak / GIB:.2f} GiB", peak < GIB)
-    for job, size in [
-        ("Spectra and XICs read back from a large Aird file", results["large_file"]["bytes"]),
-        ("An exported mzML's index finds its last spectrum", export["offset"]),
-    ]:
-        page.target(job, "right past 4 GiB", f"right at {size / GIB:.2f} GiB", size > 4 * GIB)
-
-
 def render(results: Results, page: Page) -> None:
-    render_targets(results, page)
     page.table(
         [
             "Synthetic run",
@@ -133,10 +107,15 @@ def render(results: Results, page: Page) -> None:
             for name, run in results["runs"].items()
         ],
     )
-    page.text("""
+    export = results["runs"][LONG]["export"]
+    page.text(f"""
         The standard run is the one under [Speed](#speed). Its m/z values are 32-bit floats widened
         to 64 bits, as in many Orbitrap files; the last row has the same ions with every bit used.
         The 200-window run has 300 cycles, and the run of large spectra has 80 spectra. Each
-        conversion is the mean of as many as fill 25 seconds. The large Aird file is written through
-        the library from random values, which do not compress.
+        conversion is the mean of as many as fill {TIMED_SECONDS} seconds.
+
+        Exporting the long run peaks at {megabytes(export["peak_bytes"])}, and the mzML's index
+        finds its last spectrum at {export["offset"] / GIB:.2f} GiB. Spectra and XICs read back
+        correctly from an Aird file of {results["large_file"]["bytes"] / GIB:.2f} GiB, written
+        through the library from random values.
     """)

@@ -46,20 +46,26 @@ def marked(run: Results, column: str) -> str:
     return f"**{kilobytes(size)}**" if size and size < run["lossless"] else kilobytes(size)
 
 
-def render_targets(results: Results, page: Page) -> None:
-    count = len(results)
-    wins = sum(ratio < 1 for ratio in ratios(results, "lossless", "best_lossless").values())
-    wanted = f"on at least {count - 1} of {count} runs"
-    page.target("Lossless below the best peer", wanted, f"on {wins}", wins >= count - 1)
-    for job, ours, theirs, most in [
-        ("Lossless over the best peer", "lossless", "best_lossless", 0.90),
-        ("Lossy over lossy mspack", "lossy", "mspack_lossy", 0.85),
-    ]:
-        result = mean(results, ours, theirs)
-        page.target(job, f"geometric mean at most {most:.2f}", f"{result:.3f}", result <= most)
-    default = ratios(results, "default", "lossless").values()
-    span = f"{min(default):.3f} to {max(default):.3f}"
-    page.target("Default over lossless", "at most 1.01 on every run", span, max(default) <= 1.01)
+def best_lossless(run: Results) -> int:
+    """The smallest exact file that any other tool wrote."""
+    return int(min(run[column] for column in ["best_lossless", "mzMLb", "xz"] if run[column]))
+
+
+def render_summary(results: Results, page: Page) -> None:
+    def row(label: str, ours: str, theirs: str) -> list[str]:
+        each = ratios(results, ours, theirs).values()
+        return [label, *(f"{ratio:.2f}" for ratio in [geometric_mean(each), max(each), min(each)])]
+
+    page.text(f"Aird's size over another file's, on {len(results)} public runs.")
+    page.table(
+        ["Sizes compared", "Geometric mean", "Worst run", "Best run"],
+        [
+            row("Lossless over the source", "lossless", "source"),
+            row("Lossless over the best lossless peer", "lossless", "best_lossless"),
+            row("Lossy over mspack at the same bounds", "lossy", "mspack_lossy"),
+            row("Default over lossless", "default", "lossless"),
+        ],
+    )
 
 
 def render_against_best(results: Results, page: Page) -> None:
@@ -70,10 +76,10 @@ def render_against_best(results: Results, page: Page) -> None:
 
     page.text("""
         Sizes are in kilobytes, and count the whole file with its metadata. The best lossless peer
-        is the smallest of mspack (bsc back end), Ionic, MassComp, mzPeak and MSCompress for that
-        run. Lossy means `--mz-error 1e-4 --intensity-error 1e-2`, and mspack has the same bounds.
-        Those peers' sizes were measured in December 2026 and come with the data; a dash marks a
-        run that a peer failed on.
+        is the smallest of mspack (bsc back end), Ionic, MassComp, mzPeak, MSCompress, mzMLb and xz
+        for that run. Lossy means `--mz-error 1e-4 --intensity-error 1e-2`, and mspack has the same
+        bounds. The first five peers' sizes were measured in December 2026 and come with the data; a
+        dash marks a run that a peer failed on.
     """)
     page.table(
         [
@@ -99,7 +105,8 @@ def render_against_best(results: Results, page: Page) -> None:
 
 
 def render(results: Results, page: Page) -> None:
-    render_targets(results, page)
+    results = {name: run | {"best_lossless": best_lossless(run)} for name, run in results.items()}
+    render_summary(results, page)
     render_against_best(results, page)
     page.text("""
         ### Common formats

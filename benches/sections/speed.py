@@ -151,24 +151,24 @@ def measure(bench: Bench) -> Results:
     }
 
 
-def render_targets(results: Results, page: Page) -> None:
+def render_summary(results: Results, page: Page) -> None:
+    def row(job: str, peer: str, ours: float, theirs: float) -> list[str]:
+        ratio = times(theirs / ours)
+        return [job, peer, ratio if theirs >= ours else f"**{ratio}, a loss**"]
+
+    rows = []
     for job, key in [("mzML to Aird", "convert"), ("Aird to zlib mzML", "restore")]:
         ours, theirs = (results[key][name]["seconds"] for name in ["Aird", "MSCompress"])
-        page.speed_target(job, "MSCompress", 1.5, ours, theirs)
+        rows.append(row(job, "MSCompress", ours, theirs))
     reads = results["reads"]
-    for key, note, ours, peer, factor in [
-        ("open_and_first_spectrum", "", "Aird", "mzdata", 10),
-        ("random_spectrum", "", "Aird", "mzdata", 0.5),
-        ("random_spectrum", " with `--layers 1`", ONE_LAYER, "mzdata", 5),
-        ("every_spectrum", "", "Aird", "mzdata", 5),
-        ("xic", " against a scan", "Aird", "mzdata", 1000),
-        ("xic", " against an m/z index", "Aird", "Ionic", 5),
-    ]:
-        page.speed_target(READS[key] + note, peer, factor, reads[ours][key], reads[peer][key])
+    for key, job in READS.items():
+        seconds = {peer: reads[peer][key] for peer in ["mzdata", LAZY, "Ionic"]}
+        quickest = min(seconds, key=seconds.__getitem__)
+        rows.append(row(job, quickest, reads["Aird"][key], seconds[quickest]))
+    page.table(["Job", "The quickest peer", "Aird's speed over it"], rows)
 
 
 def render(results: Results, page: Page) -> None:
-    render_targets(results, page)
     reads, floor = results["reads"], results["floor"]
     peers = ", ".join(f"{name} {number}" for name, number in results["versions"].items())
     page.text(f"""
@@ -178,6 +178,7 @@ def render(results: Results, page: Page) -> None:
         Its m/z values are widened 32-bit floats; [Scale](#scale) has a run that uses every bit.
         The peers are {peers}, with their default settings.
     """)
+    render_summary(results, page)
     directions = {"From mzML": results["convert"], "Back to zlib mzML": results["restore"]}
     panels = {
         **{job: {name: c["seconds"] for name, c in by.items()} for job, by in directions.items()},
@@ -212,15 +213,6 @@ def render(results: Results, page: Page) -> None:
         starting the process and syncing the output. Ionic is timed once; Aird's default and
         MSCompress convert in turns, six times each.
 
-        A profile of conversion has no single peak: sorting points into traces, predicting and
-        coding them take a third of the processor time, inflating the source a fifth, clearing and
-        copying memory a sixth, and XML a tenth.
-
-        A single spectrum costs its whole band of eight, because each point is predicted from the
-        same ion in the scan before. Reading spends about a quarter of its time on entropy codes, a
-        quarter on turning them into values, and a sixth on dealing points to their spectra. On a
-        shared machine these ratios move by a third from one run to the next.
-
         ### Reading
     """)
     page.table(
@@ -233,5 +225,5 @@ def render(results: Results, page: Page) -> None:
         of a reader's best turn. An XIC spans every MS1 spectrum at ±10 ppm, each time at an m/z
         that no earlier query has decoded. `mzdata` reads the indexed mzML, and has to scan it for
         an XIC; its lazy mode decodes only the spectra that are asked for. Ionic keeps its default
-        cache of decoded blocks, from which some of its random spectra come.
+        cache of decoded blocks, and Aird its own, from which some of their random spectra come.
     """)

@@ -18,8 +18,6 @@ from harness import Bench, Page, Results, Unavailable, duration
 TITLE = "The viewer"
 ORDER = 55
 
-FIRST_PICTURE_SECONDS = 1.0
-INTERACTION_SECONDS = 0.1
 QUIET_BROWSER = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -163,12 +161,6 @@ def summarise(laps: list[list[float]]) -> Results:
 
 def render(results: Results, page: Page) -> None:
     opening, steps = results["opening"], results["interactions"]
-    slowest = max(steps, key=lambda name: steps[name]["median"])
-    for job, limit, seconds in [
-        ("First picture", FIRST_PICTURE_SECONDS, opening["median"]),
-        (f"Slowest interaction ({slowest})", INTERACTION_SECONDS, steps[slowest]["median"]),
-    ]:
-        page.target(job, f"within {duration(limit)}", duration(seconds), seconds <= limit)
     page.text(f"""
         The synthetic run of {results["mzml_bytes"] / 1e6:,.0f} MB of mzML, already converted, in
         headless Chromium {results["browser"].split(".")[0]} with no GPU, on the same cores as the

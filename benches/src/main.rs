@@ -4,6 +4,7 @@ mod floor;
 mod large_file;
 mod readers;
 mod reads;
+mod real_run;
 
 use std::{env, error::Error, path::Path, process::ExitCode, time::Instant};
 
@@ -16,6 +17,7 @@ type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 const USAGE: &str = "usage: aird-benches JOB
   read READER FILE MZ...      time every kind of read, with an XIC at each MZ
   look-up READER FILE MZ...   the same, less reading every spectrum
+  real-run AIRD MZML          time lookups, iteration and an XIC, in turns with mzdata
   floor MZML                  time decoding base64 and inflating, and nothing else
   convert-ionic MZML ION      time Ionic's conversion
   large-file AIRD BYTES       write a file of at least that size, and check reads from it
@@ -48,6 +50,7 @@ fn run(arguments: &[&str]) -> Result<Value> {
             let targets: Result<Vec<f64>> = mz.iter().map(|mz| Ok(mz.parse()?)).collect();
             time(Path::new(file), &targets?, job == "read")
         }
+        ["real-run", aird, mzml] => real_run::time(Path::new(aird), Path::new(mzml)),
         ["floor", mzml] => floor::time(Path::new(mzml)),
         ["convert-ionic", mzml, ion] => {
             let (seconds, ()) = timed(|| Ok(ionic::convert_file(mzml, ion, &Default::default())?))?;

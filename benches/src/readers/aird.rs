@@ -5,7 +5,7 @@ use aird_reader::{Run, Selector, Target};
 use super::{Reader, total};
 use crate::Result;
 
-pub struct Aird(Run);
+pub struct Aird(pub Run);
 
 impl Reader for Aird {
     fn open(path: &Path) -> Result<Self> {

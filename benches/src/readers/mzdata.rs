@@ -12,6 +12,18 @@ use crate::Result;
 /// With `LAZY`, arrays are decoded only when they are used.
 pub struct Mzdata<const LAZY: bool>(MzMLReader<File>);
 
+impl<const LAZY: bool> Mzdata<LAZY> {
+    /// [`Reader::xic`] for spectra whose positions are known.
+    pub fn xic_of(&mut self, indices: &[usize], mz: (f64, f64)) -> Result<f64> {
+        let mut total = 0.0;
+        for &index in indices {
+            let spectrum = self.0.get_spectrum_by_index(index);
+            total += sum(&spectrum.ok_or("a spectrum is missing")?, Some(mz))?;
+        }
+        Ok(total)
+    }
+}
+
 impl<const LAZY: bool> Reader for Mzdata<LAZY> {
     fn open(path: &Path) -> Result<Self> {
         let mut reader = MzMLReader::open_path(path)?;
