@@ -39,6 +39,43 @@ pub fn widest<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
+/// Runs some statements through [`widest`]. They form a closure, so `return` and `?` leave only them.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! wide {
+    ($($statements:tt)*) => {
+        $crate::simd::widest(#[inline(always)] || { $($statements)* })
+    };
+}
+pub use wide;
+
+/// `integer as f64`, in steps that processors without that conversion can do on several at a time.
+#[inline(always)]
+pub fn to_float(integer: i64) -> f64 {
+    // Each half is set in the mantissa of a power of two, which is then taken off exactly. Only
+    // the last addition rounds.
+    const LOW_POWER: f64 = (1u128 << 52) as f64;
+    const HIGH_POWER: f64 = (1u128 << 84) as f64;
+    const SIGN: u64 = 1 << 63;
+    let unsigned = integer as u64 ^ SIGN;
+    let high = f64::from_bits(HIGH_POWER.to_bits() | unsigned >> 32);
+    let low = f64::from_bits(LOW_POWER.to_bits() | unsigned & u64::from(u32::MAX));
+    (high - (HIGH_POWER + SIGN as f64 + LOW_POWER)) + low
+}
+
+/// [`small_to_integer`] is right for magnitudes below this.
+pub const SMALL: f64 = (1u64 << 51) as f64;
+
+/// `float as i64` for a float below [`SMALL`], again in steps that suit vectors.
+#[inline(always)]
+pub fn small_to_integer(float: f64) -> i64 {
+    // Floats this large are whole numbers, and their bits count up with them.
+    const OFFSET: f64 = 3.0 * SMALL;
+    (float.trunc() + OFFSET)
+        .to_bits()
+        .wrapping_sub(OFFSET.to_bits()) as i64
+}
+
 /// A bit for each of at most 64 items that passes `test`, the first item's lowest.
 #[inline(always)]
 pub fn mask<T: Copy>(items: &[T], test: impl Fn(T) -> bool) -> u64 {
@@ -61,4 +98,24 @@ pub fn set_bits(mut mask: u64) -> impl Iterator<Item = usize> {
         mask &= mask - 1;
         place
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn conversions_agree_with_casts() {
+        let mut bits = 1u64;
+        for turn in 0..100_000 {
+            bits = bits.wrapping_mul(0x5851_f42d_4c95_7f2d).wrapping_add(1);
+            let integer = bits as i64 >> (turn % 64);
+            assert_eq!(to_float(integer).to_bits(), (integer as f64).to_bits());
+            let float = integer as f64 / 8192.0;
+            assert_eq!(small_to_integer(float), float as i64);
+        }
+        for integer in [i64::MIN, i64::MAX, 0, (1 << 53) + 1] {
+            assert_eq!(to_float(integer).to_bits(), (integer as f64).to_bits());
+        }
+    }
 }

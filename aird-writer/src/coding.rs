@@ -1,8 +1,14 @@
 //! Builds a group's entropy tables, and codes its tiles with them or with PFor.
+//!
+//! The tables must be known before any tile is coded, so the tiles that they are counted from are
+//! kept meanwhile. In a large group those are a sample, and the rest are made and coded in one pass.
 
 use aird_format::{
     Codec,
-    codec::{ans::EncodeTable, bins::Histogram},
+    codec::{
+        ans::EncodeTable,
+        bins::{Bin, Histogram},
+    },
     layout::seal,
     tile::{Recipe, Symbols},
 };
@@ -10,87 +16,148 @@ use rayon::prelude::*;
 
 use crate::tiling;
 
-/// Tables for more tiles than this are built from a sample, so that the rest need only one pass.
-const COUNTED_TILES: usize = 128;
-const SAMPLED_SHARE: u32 = 12;
+/// A sample has about so many tiles, or one in [`SAMPLED_SHARE`] if that is more.
+const SAMPLED_TILES: usize = 160;
+const SAMPLED_SHARE: usize = 16;
 /// How many tiles are tried with PFor and zlib, which win where whole stretches repeat.
 const PACKING_PROBES: usize = 2;
+/// A few tiles are thin evidence, so unless they are all there is PFor must save this share.
+const CLEAR_SAVING: f64 = 0.2;
 
-/// The recipe's part and those of `count` tiles; `symbols` gives nothing for an empty tile.
-pub fn code(
-    recipe: &Recipe,
-    count: usize,
-    symbols: &(dyn Fn(usize) -> Option<Symbols> + Sync),
-    codec: Codec,
-) -> (Vec<u8>, Vec<Vec<u8>>) {
-    let sampling = count > 2 * COUNTED_TILES;
-    let cutoff = (u32::MAX / SAMPLED_SHARE)
-        .max(u32::MAX / count.max(COUNTED_TILES) as u32 * COUNTED_TILES as u32);
-    let is_counted = |tile: usize| !sampling || tiling::scatter(tile) < cutoff;
-    let counted: Vec<Option<Symbols>> = (0..count)
+/// Gives a tile's integers by its number, or nothing for an empty tile.
+pub type TileSource<'a> = &'a (dyn Fn(usize) -> Option<Symbols> + Sync);
+
+/// Sealed parts.
+pub struct Coded {
+    pub recipe: Vec<u8>,
+    /// An empty tile has no bytes.
+    pub tiles: Vec<Vec<u8>>,
+}
+
+enum Coder {
+    Ans(Vec<EncodeTable>),
+    Pfor(Codec),
+}
+
+/// Which tiles the tables are counted from.
+#[derive(Clone, Copy)]
+enum Counting {
+    All,
+    /// Those whose [`tiling::scatter`] is below this.
+    Below(u32),
+}
+
+/// Codes the tiles numbered from 0 to `count`.
+pub fn code(recipe: &Recipe, count: usize, source: TileSource, codec: Codec) -> Coded {
+    let counting = Counting::for_tiles(count);
+    let kept: Vec<Option<Symbols>> = (0..count)
         .into_par_iter()
-        .map(|tile| is_counted(tile).then(|| symbols(tile)).flatten())
-        .collect();
-    let filled: Vec<&Symbols> = counted.iter().flatten().collect();
-
-    let mut histograms = vec![Histogram::default(); recipe.tables()];
-    filled
-        .iter()
-        .for_each(|tile| tile.count_into(&mut histograms));
-    let bins: Vec<_> = histograms
-        .iter()
-        .map(if sampling {
-            Histogram::bins_for_sample
-        } else {
-            Histogram::bins
+        .map(|tile| {
+            if counting.includes(tile) {
+                source(tile)
+            } else {
+                None
+            }
         })
         .collect();
-    let tables: Vec<_> = bins.iter().map(|bins| EncodeTable::new(bins)).collect();
-    let (with_tables, without) = (
-        recipe.to_bytes(Some(&bins), codec),
-        recipe.to_bytes(None, codec),
-    );
+    let counted: Vec<&Symbols> = kept.iter().flatten().collect();
 
-    let probes = filled
-        .iter()
-        .skip(filled.len() / (2 * PACKING_PROBES))
-        .step_by(filled.len().div_ceil(PACKING_PROBES).max(1));
-    let sizes = probes.map(|tile| {
-        (
-            1,
-            tile.entropy_coded(&tables).len(),
-            tile.packed(codec).len(),
-        )
-    });
-    let (probed, coded, packed) = sizes.fold((0, 0, 0), |sum, size| {
-        (sum.0 + size.0, sum.1 + size.1, sum.2 + size.2)
-    });
-    let coded = coded
-        + (with_tables.len() - without.len()) * probed
-            / if sampling { count } else { filled.len().max(1) };
-    // A few tiles are thin evidence, so PFor must win clearly unless they are all there is.
-    let pack = if probed == filled.len() {
-        packed <= coded
-    } else {
-        packed * 5 < coded * 4
+    let bins = choose_bins(recipe, &counted, counting);
+    let mut coder = Coder::Ans(bins.iter().map(|bins| EncodeTable::new(bins)).collect());
+    let mut recipe_bytes = recipe.to_bytes(Some(&bins), codec);
+    let without_tables = recipe.to_bytes(None, codec);
+    let contest = Contest {
+        counted: &counted,
+        tiles: match counting {
+            Counting::All => counted.len(),
+            Counting::Below(_) => count,
+        },
+        table_bytes: recipe_bytes.len() - without_tables.len(),
     };
+    if contest.pfor_wins(&coder, &Coder::Pfor(codec)) {
+        coder = Coder::Pfor(codec);
+        recipe_bytes = without_tables;
+    }
 
-    let bytes = |tile: Symbols| {
-        seal(if pack {
-            tile.packed(codec)
-        } else {
-            tile.entropy_coded(&tables)
-        })
-    };
-    let part = |(tile, kept): (usize, Option<Symbols>)| {
-        if is_counted(tile) {
+    let tiles = kept.into_par_iter().enumerate().map(|(tile, kept)| {
+        let symbols = if counting.includes(tile) {
             kept
         } else {
-            symbols(tile)
+            source(tile)
+        };
+        match symbols {
+            Some(symbols) => seal(coder.code(&symbols)),
+            None => Vec::new(),
         }
-        .map(bytes)
-        .unwrap_or_default()
-    };
-    let tiles = counted.into_par_iter().enumerate().map(part).collect();
-    (seal(if pack { without } else { with_tables }), tiles)
+    });
+    Coded {
+        recipe: seal(recipe_bytes),
+        tiles: tiles.collect(),
+    }
+}
+
+impl Coder {
+    fn code(&self, tile: &Symbols) -> Vec<u8> {
+        match self {
+            Self::Ans(tables) => tile.entropy_coded(tables),
+            Self::Pfor(codec) => tile.packed(*codec),
+        }
+    }
+}
+
+impl Counting {
+    fn for_tiles(count: usize) -> Self {
+        if count <= 2 * SAMPLED_TILES {
+            return Self::All;
+        }
+        let sampled = SAMPLED_TILES.max(count / SAMPLED_SHARE);
+        Self::Below((u64::from(u32::MAX) * sampled as u64 / count as u64) as u32)
+    }
+
+    fn includes(self, tile: usize) -> bool {
+        match self {
+            Self::All => true,
+            Self::Below(limit) => tiling::scatter(tile) < limit,
+        }
+    }
+}
+
+fn choose_bins(recipe: &Recipe, counted: &[&Symbols], counting: Counting) -> Vec<Vec<Bin>> {
+    let mut histograms = vec![Histogram::default(); recipe.tables()];
+    for tile in counted {
+        tile.count_into(&mut histograms);
+    }
+    match counting {
+        Counting::All => histograms.iter().map(Histogram::bins).collect(),
+        Counting::Below(_) => histograms.iter().map(Histogram::bins_for_sample).collect(),
+    }
+}
+
+/// Sets the two coders against each other on a few tiles.
+struct Contest<'a> {
+    counted: &'a [&'a Symbols],
+    /// How many tiles would share the tables.
+    tiles: usize,
+    table_bytes: usize,
+}
+
+impl Contest<'_> {
+    fn pfor_wins(&self, ans: &Coder, pfor: &Coder) -> bool {
+        let stride = self.counted.len().div_ceil(PACKING_PROBES).max(1);
+        let first = self.counted.len() / (2 * PACKING_PROBES);
+        let mut probes = 0;
+        let mut ans_bytes = 0;
+        let mut pfor_bytes = 0;
+        for tile in self.counted.iter().skip(first).step_by(stride) {
+            probes += 1;
+            ans_bytes += ans.code(tile).len();
+            pfor_bytes += pfor.code(tile).len();
+        }
+        // Only ANS needs tables. Every tile shares them, so the probes pay just their part.
+        ans_bytes += self.table_bytes * probes / self.tiles.max(1);
+        if probes == self.counted.len() {
+            return pfor_bytes <= ans_bytes;
+        }
+        (pfor_bytes as f64) < ans_bytes as f64 * (1.0 - CLEAR_SAVING)
+    }
 }

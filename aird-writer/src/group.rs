@@ -1,17 +1,20 @@
-//! Encodes stacks that share a recipe.
+//! Encodes a *group*: stacks of one kind that share a recipe.
+//!
+//! The spectra are sorted by m/z, a plan is chosen for them, each stack is cut into tiles, and the
+//! tiles are coded.
 
 use aird_format::{
     Array, Feature, Precision, Spectrum,
     layout::Directory,
-    tile::{Recipe, SourceOrder},
+    tile::{Recipe, SourceOrder, Symbols},
 };
 use rayon::prelude::*;
 
 use crate::{
     Options, coding,
-    plan::Plan,
-    stack::{self, Stack},
-    tiling::{self, Points},
+    plan::{Fits, Plan},
+    stack::{self, Kind, Stack},
+    tiling::{self, Points, TilePlace},
 };
 
 /// Small stacks share a recipe up to about three million points, which spreads its cost.
@@ -75,83 +78,87 @@ pub fn encode(mut stacks: Vec<Stack>, options: &Options) -> EncodedGroup {
     if stacks[0].kind.measured {
         return crate::measured::encode(stacks);
     }
-    let kind = stacks[0].kind.clone();
-    let precision = if kind.ms_level == 0 {
-        Precision::LOSSLESS
-    } else {
-        options.precision
+    let precision = match stacks[0].kind.ms_level {
+        0 => Precision::LOSSLESS,
+        _ => options.precision,
     };
     let source_order = sort(&mut stacks, precision.keep_order);
-
     let (plan, fits) = Plan::choose(&stacks, &precision);
-    let array = |(name, accession, unit)| {
-        let mut array = Array::new(name, Vec::new());
-        (array.accession, array.unit) = (accession, unit);
-        array
+    let recipe = recipe(&plan, &stacks[0].kind, source_order);
+    let directories: Vec<Directory> = stacks
+        .par_iter()
+        .map(|stack| tiling::cut(stack, recipe.order, plan.bits_per_point))
+        .collect();
+
+    let group = CutGroup {
+        stacks,
+        fits,
+        directories,
     };
-    let recipe = Recipe {
+    let places = TilePlace::all(&group.directories);
+    let source = |tile: usize| group.symbols(places[tile], &plan, &recipe);
+    let coded = coding::code(&recipe, places.len(), &source, options.codec);
+    EncodedGroup {
+        recipe: coded.recipe,
+        features: Vec::new(),
+        stacks: group.into_stacks(&places, coded.tiles),
+    }
+}
+
+fn recipe(plan: &Plan, kind: &Kind, source_order: SourceOrder) -> Recipe {
+    let mut arrays = Vec::new();
+    for (name, accession, unit) in kind.arrays.iter().cloned() {
+        let mut array = Array::new(name, Vec::new());
+        array.accession = accession;
+        array.unit = unit;
+        arrays.push(array);
+    }
+    Recipe {
         order: plan.arrangement.order(),
         zeros_apart: plan.zeros_apart,
         grid: plan.grid.clone(),
         source_order,
-        arrays: kind.arrays.into_iter().map(array).collect(),
+        arrays,
         streams: plan.streams.clone(),
-    };
-    let mut directories: Vec<Directory> = stacks
-        .par_iter()
-        .map(|stack| tiling::cut(stack, recipe.order))
-        .collect();
-    // Band by band, since a band's spectra fit the cache; the file has its tiles slice by slice.
-    let mut places = Vec::new();
-    for (stack, directory) in directories.iter().enumerate() {
-        places.extend(
-            (0..directory.bands())
-                .flat_map(|band| (0..directory.slices()).map(move |slice| (stack, slice, band))),
-        );
     }
-    let symbols = |(stack, slice, band): (usize, usize, usize)| {
-        let points = Points::gather(
-            &stacks[stack],
-            &fits[stack].steps,
-            &directories[stack],
-            slice,
-            band,
-        );
-        (!points.tags.is_empty()).then(|| {
-            plan.tile_keys(points, &fits[stack].curves)
-                .into_symbols(&recipe)
-        })
-    };
-    let (recipe, tiles) = coding::code(
-        &recipe,
-        places.len(),
-        &|tile| symbols(places[tile]),
-        options.codec,
-    );
+}
 
-    let mut tiles: Vec<_> = places.iter().zip(tiles).collect();
-    tiles.sort_unstable_by_key(|&(place, _)| *place);
-    let mut tiles = tiles.into_iter().map(|(_, tile)| tile);
-    let finish = |((source, directory), fits): ((Stack, &mut Directory), crate::plan::Fits)| {
-        let tiles: Vec<Vec<u8>> = tiles
-            .by_ref()
-            .take(directory.slices() * directory.bands())
-            .collect();
-        directory.curves = fits.curves;
-        EncodedStack {
-            source,
-            tiles,
-            directory: std::mem::take(directory),
+/// A group whose tiles are laid out. The three lists have an entry for each stack.
+struct CutGroup {
+    stacks: Vec<Stack>,
+    fits: Vec<Fits>,
+    directories: Vec<Directory>,
+}
+
+impl CutGroup {
+    /// A tile's integers, unless it has no points.
+    fn symbols(&self, place: TilePlace, plan: &Plan, recipe: &Recipe) -> Option<Symbols> {
+        let Fits { curves, steps } = &self.fits[place.stack];
+        let directory = &self.directories[place.stack];
+        let points = Points::gather(&self.stacks[place.stack], steps, directory, place);
+        if points.tags.is_empty() {
+            return None;
         }
-    };
-    EncodedGroup {
-        recipe,
-        features: Vec::new(),
-        stacks: stacks
-            .into_iter()
-            .zip(&mut directories)
-            .zip(fits)
-            .map(finish)
-            .collect(),
+        Some(plan.tile_keys(points, curves).into_symbols(recipe))
+    }
+
+    /// Hands each stack its tiles, which come in the order of `places`.
+    fn into_stacks(self, places: &[TilePlace], tiles: Vec<Vec<u8>>) -> Vec<EncodedStack> {
+        let mut stacks = Vec::new();
+        for ((source, fits), mut directory) in
+            self.stacks.into_iter().zip(self.fits).zip(self.directories)
+        {
+            directory.curves = fits.curves;
+            stacks.push(EncodedStack {
+                source,
+                tiles: vec![Vec::new(); directory.slices() * directory.bands()],
+                directory,
+            });
+        }
+        for (place, tile) in places.iter().zip(tiles) {
+            let stack = &mut stacks[place.stack];
+            stack.tiles[place.slice * stack.directory.bands() + place.band] = tile;
+        }
+        stacks
     }
 }

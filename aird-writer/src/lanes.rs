@@ -5,15 +5,15 @@ use std::collections::BTreeMap;
 use aird_format::{Representation, Spectrum};
 
 use crate::{
-    record,
+    plan, record,
     stack::{Kind, Stack},
 };
 
-/// About four million points: deeper stacks of such large spectra gain nothing.
-const STACK_VALUES: usize = 12 << 20;
-/// With many windows the largest open stack is closed early, which costs little size: points
-/// are predicted only within a band.
-const OPEN_VALUES: usize = 48 << 20;
+/// About two million points: deeper stacks of such large spectra gain nothing.
+const STACK_VALUES: usize = 6 << 20;
+/// About five million points, or 80 MB. With many windows the largest open stack is closed early,
+/// which costs little size: points are predicted only within a band.
+const OPEN_VALUES: usize = 15 << 20;
 const OPEN_STACKS: usize = 1 << 14;
 
 /// The open stack of each block and kind of spectrum.
@@ -52,6 +52,8 @@ impl Lanes {
                 ms_level: spectrum.meta.ms_level,
                 profile,
                 measured: spectrum.measured.is_some(),
+                analyser: spectrum.meta.analyser.clone(),
+                evenly_spaced: plan::is_evenly_spaced(&spectrum.mz),
                 arrays: arrays.collect(),
             },
         );

@@ -1,187 +1,123 @@
 //! Chooses a group's recipe by trying the options on a sample of its tiles.
 //!
-//! Every recipe stores every value within its bound, so an unlucky sample costs only size.
+//! 1. `mappings` lists the ways of making each stream's values integers, and `grid` looks for the
+//!    even steps of profile data.
+//! 2. `sample` picks some tiles from all over the group.
+//! 3. `search` measures each arrangement of their points, with the `columns` that suit it.
+//!
+//! Only the values are consulted. Every recipe stores every value within its bound, so an unlucky
+//! sample costs only size.
 
 mod columns;
+mod contexts;
 mod grid;
+mod keying;
 mod mappings;
+mod sample;
 mod scales;
 mod search;
+#[cfg(test)]
+mod tests;
 
 use aird_format::{
     Precision, Spectrum,
-    tile::{Curve, FIRST_SCALE, Grid, Keys, Order, Spacing, Stream, TileKeys},
+    tile::{Curve, Grid, INTENSITY, MZ, Order, Spacing, Stream, TileKeys},
 };
 
-pub use self::grid::Fits;
+pub use self::grid::{Fits, is_evenly_spaced};
 use self::{
-    columns::{Effort, Judge},
-    mappings::Candidate,
+    keying::Keying,
+    mappings::{Candidate, Values},
+    sample::Sample,
     search::Search,
 };
 use crate::{
     quantizer::{Bound, Quantizer},
     stack::Stack,
-    tiling::{self, Points},
+    tiling::Points,
 };
 
-const SAMPLE_POINTS: usize = 12_000;
-
 /// How the points of a tile are arranged.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Arrangement {
     Spectra,
+    /// By spectrum, with m/z counted from each spectrum's grid.
     Grid(Spacing),
-    Traces { reach: f64 },
+    /// Neighbours on one trace are at most `reach` times their m/z apart.
+    Traces {
+        reach: f64,
+    },
 }
 
+/// All that is needed to turn a group's points into integers.
 pub struct Plan {
     pub arrangement: Arrangement,
     pub zeros_apart: bool,
+    /// One for each stream.
     pub quantizers: Vec<Quantizer>,
     pub streams: Vec<Stream>,
     pub grid: Option<Grid>,
+    /// What the sample took.
+    pub bits_per_point: f32,
 }
 
 impl Arrangement {
     pub fn order(self) -> Order {
-        if matches!(self, Self::Traces { .. }) {
-            Order::ByTrace
-        } else {
-            Order::BySpectrum
+        match self {
+            Self::Spectra | Self::Grid(_) => Order::BySpectrum,
+            Self::Traces { .. } => Order::ByTrace,
         }
     }
-}
-
-/// One stream of a tile as keys; `curves` are those of the tile's stack.
-fn keys(
-    points: &Points,
-    stream: usize,
-    quantizer: &Quantizer,
-    zeros_apart: bool,
-    arrangement: Arrangement,
-    curves: &[Curve],
-) -> Keys {
-    let values = &points.streams[stream];
-    let coded = |value: &f64| !(stream == 1 && zeros_apart && value.to_bits() == 0);
-    let mut scales = Vec::new();
-    if quantizer.is_per_layer() {
-        let tags = points
-            .tags
-            .iter()
-            .zip(values)
-            .filter(|(_, value)| coded(value));
-        scales.extend(
-            tags.map(|(&tag, _)| {
-                curves[points.first_layer + usize::from(tag)][FIRST_SCALE + stream]
-            }),
-        );
-    }
-    if stream == 1 && zeros_apart {
-        return quantizer.keys(
-            &values.iter().copied().filter(coded).collect::<Vec<_>>(),
-            &scales,
-        );
-    }
-    let mut keys = quantizer.keys(values, &scales);
-    if let (0, Arrangement::Grid(spacing)) = (stream, arrangement) {
-        for ((key, &tag), &step) in keys.keys.iter_mut().zip(&points.tags).zip(&points.steps) {
-            let expected = spacing.mz(&curves[points.first_layer + usize::from(tag)], step);
-            *key = key.wrapping_sub(quantizer.mapping.key(expected));
-        }
-    }
-    keys
 }
 
 impl Plan {
-    /// Chooses for sorted `stacks`. Returns their grids too, where it uses them.
+    /// Chooses for sorted `stacks`. Returns their grids and scales too, as far as it uses them.
     pub fn choose(stacks: &[Stack], precision: &Precision) -> (Self, Vec<Fits>) {
         let spectra: Vec<&Spectrum> = stacks.iter().flat_map(|stack| &stack.layers).collect();
-        let points: usize = stacks.iter().map(Stack::points).sum();
-        let zeros_apart = mappings::zeros_are_common(&spectra, points);
-        let bound = |stream: usize| match stream {
-            0 => Bound::new(precision.mz_error, precision.mz_relative_error),
-            1 => Bound::new(
-                precision.intensity_absolute_error,
-                precision.intensity_relative_error,
-            ),
-            _ => Bound::Exact,
-        };
-        let candidates: Vec<Vec<Candidate>> = (0..2 + spectra[0].arrays.len())
-            .map(|stream| {
-                mappings::candidates(
-                    &spectra,
-                    points,
-                    stream,
-                    bound(stream),
-                    stream == 1 && zeros_apart,
-                )
-            })
-            .collect();
-        let spacing = grid::spacing(&spectra);
-        let mut fits: Vec<Fits> = stacks
-            .iter()
-            .map(|stack| Fits::new(stack, spacing))
-            .collect();
-        for (stream, candidates) in candidates.iter().enumerate() {
-            for candidate in candidates {
-                fits.iter_mut().zip(stacks).for_each(|(fits, stack)| {
-                    fits.find_scales(stack, stream, &candidate.quantizer.mapping)
-                });
-            }
-        }
-        let sample = sample(stacks, &fits, points);
-        let sampled: usize = sample.iter().map(|(points, _)| points.tags.len()).sum();
-        let mut search = Search {
-            judge: Judge::new(sampled, points),
-            candidates,
-            zeros_apart,
-            curve_bits: 0.0,
-            sampled,
-        };
-        search.curve_bits =
-            fits.iter().map(Fits::bits).sum::<f32>() * sampled as f32 / points.max(1) as f32;
+        let zeros_apart = mappings::zeros_are_common(&spectra);
+        let sampling = grid::sampling(&spectra);
+        let candidates = candidates(&spectra, precision, zeros_apart);
 
-        let mut arrangements = vec![Arrangement::Spectra];
-        arrangements.extend(spacing.map(Arrangement::Grid));
-        if stacks.iter().any(|stack| stack.layers.len() > 1) {
-            arrangements.push(search.best_reach(&sample));
+        let mz_is_exact = bound(precision, MZ) == Bound::Exact;
+        let mut fits = Vec::new();
+        for stack in stacks {
+            let mut own = Fits::new(stack, sampling, mz_is_exact);
+            own.find_scales(stack, &candidates);
+            fits.push(own);
         }
-        let mut rough: Vec<_> = arrangements
-            .into_iter()
-            .map(|arrangement| search.plan(&sample, arrangement, Effort::Rough))
-            .collect();
-        rough.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let contenders = rough.iter().filter(|(bits, _)| *bits <= rough[0].0 * 1.08);
-        let thorough =
-            contenders.map(|(_, plan)| search.plan(&sample, plan.arrangement, Effort::Thorough));
-        let (_, plan) = thorough
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-            .expect("the best is a contender");
-        let scales = [0, 1].map(|stream| plan.quantizers[stream].is_per_layer());
-        fits.iter_mut()
-            .for_each(|fits| fits.keep(plan.grid.is_some(), scales));
+
+        let sample = Sample::new(stacks, &fits);
+        let mut search = Search::new(&sample, candidates, zeros_apart);
+        let mut arrangements = vec![Arrangement::Spectra];
+        arrangements.extend(sampling.map(|sampling| Arrangement::Grid(sampling.spacing)));
+        if stacks.iter().any(|stack| stack.layers.len() > 1) {
+            arrangements.push(search.best_reach());
+        }
+        let plan = search.best_plan(&arrangements);
+        for own in &mut fits {
+            own.keep_for(&plan);
+        }
         (plan, fits)
     }
 
-    /// A tile's points, given by spectrum, as integers.
+    /// A tile's points, given by spectrum, as integers. `curves` are those of the tile's stack.
     pub fn tile_keys(&self, mut points: Points, curves: &[Curve]) -> TileKeys {
         if let Arrangement::Traces { reach } = self.arrangement {
             points = points.by_trace(reach);
         }
-        let keys = |(stream, quantizer)| {
-            keys(
-                &points,
-                stream,
-                quantizer,
-                self.zeros_apart,
-                self.arrangement,
-                curves,
-            )
+        let shape = points.shape(self.zeros_apart);
+        let keying = Keying {
+            points: &points,
+            zeros: &shape.zeros,
+            arrangement: self.arrangement,
+            curves,
         };
-        let streams = self.quantizers.iter().enumerate().map(keys).collect();
+        let mut streams = Vec::with_capacity(self.quantizers.len());
+        for (stream, quantizer) in self.quantizers.iter().enumerate() {
+            streams.push(keying.keys(stream, quantizer));
+        }
         TileKeys {
-            shape: points.shape(self.zeros_apart),
+            shape,
             height: points.height,
             steps: points.steps,
             streams,
@@ -189,37 +125,27 @@ impl Plan {
     }
 }
 
-type Sample<'a> = Vec<(Points, &'a [Curve])>;
-
-/// Tiles spread over the stacks, their bands and their slices.
-fn sample<'a>(stacks: &[Stack], fits: &'a [Fits], points: usize) -> Sample<'a> {
-    let stride = stacks.len().div_ceil(64);
-    let chosen: Vec<_> = stacks
-        .iter()
-        .zip(fits)
-        .step_by(stride)
-        .map(|(stack, fits)| (stack, fits, tiling::cut(stack, Order::ByTrace)))
-        .collect();
-    let mut tiles = Vec::new();
-    for (stack, (_, _, directory)) in chosen.iter().enumerate() {
-        tiles.extend(
-            (0..directory.slices())
-                .flat_map(|slice| (0..directory.bands()).map(move |band| (stack, slice, band))),
-        );
+fn bound(precision: &Precision, stream: usize) -> Bound {
+    match stream {
+        MZ => Bound::new(precision.mz_error, precision.mz_relative_error),
+        INTENSITY => Bound::new(
+            precision.intensity_absolute_error,
+            precision.intensity_relative_error,
+        ),
+        _ => Bound::Exact,
     }
+}
 
-    let mut order: Vec<usize> = (0..tiles.len()).collect();
-    order.sort_by_key(|&tile| tiling::scatter(tile));
-    let (mut sample, mut sampled) = (Vec::new(), 0);
-    for (stack, slice, band) in order.into_iter().map(|tile| tiles[tile]) {
-        if sampled >= SAMPLE_POINTS.min(points) {
-            break;
-        }
-        let (stack, fits, directory) = &chosen[stack];
-        let mut points = Points::gather(stack, &fits.steps, directory, slice, band);
-        points.truncate(2 * SAMPLE_POINTS);
-        sampled += points.tags.len();
-        sample.push((points, &fits.curves[..]));
+/// The mappings to try for each stream.
+fn candidates(
+    spectra: &[&Spectrum],
+    precision: &Precision,
+    zeros_apart: bool,
+) -> Vec<Vec<Candidate>> {
+    let mut candidates = Vec::new();
+    for stream in 0..2 + spectra[0].arrays.len() {
+        let values = Values::new(spectra, stream, stream == INTENSITY && zeros_apart);
+        candidates.push(mappings::candidates(&values, bound(precision, stream)));
     }
-    sample
+    candidates
 }

@@ -1,9 +1,17 @@
 //! Turns values into keys, and patches every one that would otherwise break its bound.
 
+mod held;
+
 use aird_format::{
     rank,
-    tile::{Keys, Mapping},
+    simd::wide,
+    tile::{Keys, MZ, Mapping, Patch},
 };
+
+use crate::tiling::Points;
+
+/// A tie in rounding misses its bound by no more than so many last bits.
+const TIE_STEPS: usize = 4;
 
 /// How far a stored value may be from the source's.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,6 +30,16 @@ impl Bound {
         }
     }
 
+    /// How far `source` may move.
+    #[inline]
+    pub fn reach(self, source: f64) -> f64 {
+        match self {
+            Self::Exact => 0.0,
+            Self::Absolute(bound) => bound,
+            Self::Relative(bound) => bound * source.abs(),
+        }
+    }
+
     #[inline]
     pub fn allows(self, source: f64, stored: f64) -> bool {
         let error = (stored - source).abs();
@@ -36,67 +54,79 @@ impl Bound {
             }
     }
 
-    /// The allowed value nearest to `stored`. Ties in rounding miss the bound by one last bit.
-    fn nearest_allowed(self, source: f64, stored: f64) -> f64 {
-        let towards = |value: &f64| {
-            Some(if *value < source {
-                value.next_up()
+    /// An allowed value next to `stored`, which makes a short patch, or else `source` itself.
+    fn nearest_allowed(self, source: f64, mut stored: f64) -> f64 {
+        for _ in 0..TIE_STEPS {
+            if self.allows(source, stored) {
+                return stored;
+            }
+            stored = if stored < source {
+                stored.next_up()
             } else {
-                value.next_down()
-            })
-        };
-        std::iter::successors(Some(stored), towards)
-            .take(4)
-            .find(|&value| self.allows(source, value))
-            .unwrap_or(source)
+                stored.next_down()
+            };
+        }
+        source
+    }
+
+    /// The highest value that `stored` may stand for.
+    fn ceiling(self, stored: f64) -> f64 {
+        match self {
+            Self::Exact => stored,
+            Self::Absolute(bound) => stored + bound,
+            Self::Relative(bound) => (stored / (1.0 - bound)).max(stored / (1.0 + bound)),
+        }
     }
 }
 
+/// A mapping, with what it takes to go from values to keys.
 #[derive(Clone)]
 pub struct Quantizer {
     pub mapping: Mapping,
+    /// Subtracted from every key.
     pub origin: i64,
     bound: Bound,
-    /// For a table: the highest value that each entry stands for, ascending, and the entry.
+    /// Whether offsets from a grid are [`held`], and not just rounded.
+    holds: bool,
+    /// For a table: the rank of the highest value that each entry stands for, ascending.
     ceilings: Vec<i64>,
+    /// The entries in that order.
     entries: Vec<u32>,
 }
 
 impl Quantizer {
-    /// `sample` ascends; keys count from its low end, where the bins are finest.
-    pub fn new(mapping: Mapping, bound: Bound, sample: &[f64]) -> Self {
-        let mut table: Vec<(i64, u32)> = match &mapping {
-            Mapping::Listed(values) | Mapping::Geometric { values, .. } => {
-                let ceiling = |value: f64| match bound {
-                    Bound::Exact => value,
-                    Bound::Absolute(bound) => value + bound,
-                    Bound::Relative(bound) => (value / (1.0 - bound)).max(value / (1.0 + bound)),
-                };
+    pub fn new(mapping: Mapping, bound: Bound) -> Self {
+        let mut table = Vec::new();
+        if let Mapping::Listed(values) | Mapping::Geometric { values, .. } = &mapping {
+            table.extend(
                 values
                     .iter()
-                    .zip(0..)
-                    .map(|(&value, entry)| (rank(ceiling(value)), entry))
-                    .collect()
-            }
-            _ => Vec::new(),
-        };
+                    .map(|&value| rank(bound.ceiling(value)))
+                    .zip(0u32..),
+            );
+        }
         table.sort_unstable();
         let (ceilings, entries) = table.into_iter().unzip();
-        let origin = sample
-            .get(sample.len() / 200)
-            .map_or(0, |&low| mapping.key(low));
         Self {
             mapping,
-            origin,
+            origin: 0,
             bound,
+            holds: false,
             ceilings,
             entries,
         }
     }
 
-    /// Whether the key of any value can be worked out, as a grid needs.
-    pub fn is_computed(&self) -> bool {
-        matches!(self.mapping, Mapping::Bits { .. } | Mapping::Fixed { .. })
+    /// Makes the key of `value` 0, if the mapping computes its keys.
+    pub fn counting_from(mut self, value: f64) -> Self {
+        self.origin = self.mapping.key(value);
+        self
+    }
+
+    /// Holds offsets from a grid. The mapping is fixed-point, and keys count from 0.
+    pub fn holding(mut self) -> Self {
+        self.holds = true;
+        self
     }
 
     pub fn is_per_layer(&self) -> bool {
@@ -105,74 +135,86 @@ impl Quantizer {
 
     /// `scales` has one for each value if the mapping is per layer.
     pub fn keys(&self, values: &[f64], scales: &[f64]) -> Keys {
-        aird_format::simd::widest(
-            #[inline(always)]
-            || self.checked_keys(values, scales),
-        )
-    }
-
-    #[inline(always)]
-    fn checked_keys(&self, values: &[f64], scales: &[f64]) -> Keys {
-        let keys: Vec<i64> = match self.mapping {
-            // Spelled out so that each loop is compiled for its own mapping.
-            Mapping::Bits { shift } => self.computed(values, &Mapping::Bits { shift }),
-            Mapping::Fixed { scale, single } => {
-                self.computed(values, &Mapping::Fixed { scale, single })
-            }
-            Mapping::PerLayer { logarithmic } => {
-                let key = |(&value, scale): (&f64, &f64)| {
-                    (if logarithmic { value.ln_1p() } else { value } * scale).round() as i64
-                };
-                values.iter().zip(scales).map(key).collect()
-            }
-            _ => {
-                let place = |value: f64| {
-                    self.ceilings
-                        .partition_point(|&ceiling| ceiling < rank(value))
-                };
-                values
-                    .iter()
-                    .map(|&value| {
-                        self.entries
-                            .get(place(value))
-                            .map_or(0, |&entry| entry.into())
-                    })
-                    .collect()
-            }
-        };
+        let keys = self.nearest_keys(values, scales);
         let mut stored = Vec::new();
         self.mapping.values(self.origin, &keys, scales, &mut stored);
-        let pairs = || values.iter().copied().zip(stored.iter().copied());
-        let mut patches = Vec::new();
-        let identical = pairs().fold(true, |all, (source, stored)| {
-            all & (source.to_bits() == stored.to_bits())
-        });
-        if !identical
-            && !pairs().fold(true, |all, (source, stored)| {
-                all & self.bound.allows(source, stored)
-            })
+        Keys {
+            keys,
+            patches: self.patches(values, &stored),
+        }
+    }
+
+    /// The keys of a tile's m/z, less the keys that its grid gives.
+    pub fn offsets(&self, points: &Points, grid_keys: &[i64]) -> Keys {
+        if self.holds
+            && let Mapping::Fixed { scale, .. } = self.mapping
         {
-            for (place, (source, stored)) in pairs()
-                .enumerate()
-                .filter(|&(_, (source, stored))| !self.bound.allows(source, stored))
-            {
-                let wanted = self.bound.nearest_allowed(source, stored);
-                patches.push((
+            return held::offsets(points, grid_keys, &self.mapping, scale, self.bound);
+        }
+        let mut keys = self.keys(&points.streams[MZ], &[]);
+        for (key, &grid_key) in keys.keys.iter_mut().zip(grid_keys) {
+            *key = key.wrapping_sub(grid_key);
+        }
+        keys
+    }
+
+    fn nearest_keys(&self, values: &[f64], scales: &[f64]) -> Vec<i64> {
+        let mut keys = Vec::with_capacity(values.len());
+        match self.mapping {
+            Mapping::Bits { .. } | Mapping::Fixed { .. } => {
+                self.mapping.keys(values, &mut keys);
+                let origin = self.origin;
+                wide! { keys.iter_mut().for_each(|key| *key = key.wrapping_sub(origin)) }
+            }
+            Mapping::PerLayer { logarithmic } => {
+                for (&value, scale) in values.iter().zip(scales) {
+                    let plain = if logarithmic { value.ln_1p() } else { value };
+                    keys.push((plain * scale).round() as i64);
+                }
+            }
+            Mapping::Listed(_) | Mapping::Geometric { .. } => {
+                keys.extend(values.iter().map(|&value| self.entry_of(value)));
+            }
+        }
+        keys
+    }
+
+    fn entry_of(&self, value: f64) -> i64 {
+        let place = self
+            .ceilings
+            .partition_point(|&ceiling| ceiling < rank(value));
+        self.entries.get(place).copied().unwrap_or(0).into()
+    }
+
+    fn patches(&self, sources: &[f64], stored: &[f64]) -> Vec<Patch> {
+        let bound = self.bound;
+        // Patches are rare, so first count them in loops that have no branches.
+        if count_misses(Bound::Exact, sources, stored) == 0
+            || count_misses(bound, sources, stored) == 0
+        {
+            return Vec::new();
+        }
+        let mut patches = Vec::new();
+        for (place, (&source, &stored)) in sources.iter().zip(stored).enumerate() {
+            if !bound.allows(source, stored) {
+                patches.push(Patch::new(
                     place,
-                    wanted.to_bits().wrapping_sub(stored.to_bits()) as i64,
+                    stored,
+                    bound.nearest_allowed(source, stored),
                 ));
             }
         }
-        Keys { keys, patches }
+        patches
     }
+}
 
-    #[inline(always)]
-    fn computed(&self, values: &[f64], mapping: &Mapping) -> Vec<i64> {
-        // A loop, since `collect` is not inlined and so not compiled for wide vectors.
-        let mut keys = vec![0; values.len()];
-        for (key, &value) in keys.iter_mut().zip(values) {
-            *key = mapping.key(value).wrapping_sub(self.origin);
+#[inline(always)]
+fn count_misses(bound: Bound, sources: &[f64], stored: &[f64]) -> usize {
+    wide! {
+        let mut misses = 0;
+        for (&source, &stored) in sources.iter().zip(stored) {
+            misses += usize::from(!bound.allows(source, stored));
         }
-        keys
+        misses
     }
 }

@@ -5,13 +5,16 @@ use std::cmp::Ordering;
 use aird_format::{Array, Spectrum, tile::SourceOrder};
 
 /// What the spectra of a stack must share for one recipe to suit them.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Kind {
     /// 0 for chromatograms too: neither is ever rounded or reordered.
     pub ms_level: u8,
     pub profile: bool,
     /// Whether the spectra have a timsTOF's integers in place of all values but m/z.
     pub measured: bool,
+    pub analyser: Option<String>,
+    /// Tells an ion trap's profile scans from others where the source names no analyser.
+    pub evenly_spaced: bool,
     /// Each further array's name, accession and unit.
     pub arrays: Vec<(String, Option<String>, Option<String>)>,
 }

@@ -1,22 +1,34 @@
-//! Cuts a stack into tiles.
+//! Cuts a stack into tiles, which settles what each kind of read costs.
+//!
+//! One spectrum costs its whole band, and an XIC costs one tile of every band. But taller bands
+//! predict better, and every tile takes some 42 bytes for its ANS states, checksum and length. So
+//! bands are as tall as they can be while a spectrum still comes quicker than from mzML, where
+//! parsing one takes as long as decoding a few thousand points, and each of its points as long as
+//! two or three.
 
 use std::ops::Range;
 
 use aird_format::{
     Spectrum,
     layout::{Directory, MAX_LAYERS},
-    tile::{Order, Role, Shape},
+    tile::{INTENSITY, Order, Role, Shape, Zeros},
 };
 
 use crate::stack::{self, Stack};
 
-/// Fetching one spectrum decodes its whole band: taller bands are smaller but slower.
-const BAND_POINTS: usize = 16_384;
-const LEAST_BAND_HEIGHT: usize = 8;
-/// An XIC decodes a tile of every band. Each spectrum starts afresh in each tile, which costs
-/// more where points are coded by spectrum.
-const TRACE_TILE_POINTS: usize = 1280;
-const SPECTRUM_TILE_POINTS: usize = 8192;
+/// A band of traces has so many layers, and as many more as hold so many points.
+const TRACE_BAND_LAYERS: usize = 3;
+const TRACE_BAND_POINTS: usize = 1400;
+/// Spectra that are coded by themselves share a band only to spread a tile's fixed cost.
+const SPECTRUM_BAND_POINTS: usize = 640;
+/// A tile takes about so many bytes, so that its fixed cost is little over a hundredth.
+const TILE_BYTES: f32 = 3500.0;
+const LEAST_TILE_POINTS: usize = 512;
+const MOST_TILE_POINTS: usize = 2560;
+/// Spectra in their own order get more slices than this only to keep tiles below so many points.
+/// They vary much in length, and the short ones would otherwise be cut to crumbs.
+const SPECTRUM_SLICES: usize = 16;
+const LONG_TILE_POINTS: usize = 8192;
 const EDGE_SAMPLES_PER_SLICE: usize = 64;
 
 /// Ranks tiles for sampling: steps of the golden ratio fall in with no number of bands or slices.
@@ -24,20 +36,56 @@ pub fn scatter(tile: usize) -> u32 {
     (tile as u32 + 1).wrapping_mul(0x9e37_79b9)
 }
 
-/// The stack's bands and slices; the tiles' offsets are left to be filled.
-pub fn cut(stack: &Stack, order: Order) -> Directory {
-    let (layers, points) = (stack.layers.len(), stack.points());
-    let affordable = (BAND_POINTS * layers / points.max(1)).clamp(LEAST_BAND_HEIGHT, MAX_LAYERS);
-    let bands = layers.div_ceil(stack.tallest_band.min(1 << affordable.ilog2()));
-    let tile_points = if order == Order::ByTrace {
-        TRACE_TILE_POINTS
-    } else {
-        SPECTRUM_TILE_POINTS
+/// One tile of a group.
+#[derive(Clone, Copy)]
+pub struct TilePlace {
+    pub stack: usize,
+    pub slice: usize,
+    pub band: usize,
+}
+
+impl TilePlace {
+    /// The tiles of the stacks with these directories. They go band by band, since a band's
+    /// spectra fit the processor's cache.
+    pub fn all(directories: &[Directory]) -> Vec<Self> {
+        let mut places = Vec::new();
+        for (stack, directory) in directories.iter().enumerate() {
+            for band in 0..directory.bands() {
+                places.extend((0..directory.slices()).map(|slice| Self { stack, slice, band }));
+            }
+        }
+        places
+    }
+}
+
+/// The most layers of about `layer_points` that a band may have.
+fn band_height(order: Order, layer_points: usize) -> usize {
+    let (layers, further_points) = match order {
+        Order::ByTrace => (TRACE_BAND_LAYERS, TRACE_BAND_POINTS),
+        Order::BySpectrum => (1, SPECTRUM_BAND_POINTS),
     };
-    let slices = if stack.kind.ms_level == 0 {
-        1
-    } else {
-        points.div_ceil(bands * tile_points).max(1)
+    (layers + further_points / layer_points.max(1)).min(MAX_LAYERS)
+}
+
+fn slice_count(order: Order, band_points: usize, bits_per_point: f32) -> usize {
+    let tile_points = (TILE_BYTES * 8.0 / bits_per_point) as usize;
+    let tile_points = tile_points.clamp(LEAST_TILE_POINTS, MOST_TILE_POINTS);
+    let slices = (band_points + tile_points / 2) / tile_points;
+    match order {
+        Order::ByTrace => slices,
+        Order::BySpectrum => slices.min(SPECTRUM_SLICES.max(band_points / LONG_TILE_POINTS)),
+    }
+}
+
+/// The stack's bands and slices; the tiles' offsets are left to be filled.
+pub fn cut(stack: &Stack, order: Order, bits_per_point: f32) -> Directory {
+    let layers = stack.layers.len();
+    let points = stack.points();
+    let bands = layers.div_ceil(band_height(order, points / layers).min(stack.tallest_band));
+    let slices = match stack.kind.ms_level {
+        // Nothing asks for a part of a chromatogram or of a UV spectrum.
+        0 => 1,
+        _ => slice_count(order, points / bands, bits_per_point),
     };
     Directory {
         positions: stack.layers.iter().map(|layer| layer.meta.index).collect(),
@@ -125,12 +173,11 @@ impl Points {
         stack: &Stack,
         steps: &[Vec<i64>],
         directory: &Directory,
-        slice: usize,
-        band: usize,
+        place: TilePlace,
     ) -> Self {
-        let layers = directory.layers_of(band);
+        let layers = directory.layers_of(place.band);
         let spectra = &stack.layers[layers.clone()];
-        let ranges = slice_ranges(spectra, directory.edges_of(slice));
+        let ranges = slice_ranges(spectra, directory.edges_of(place.slice));
         let count = ranges.iter().map(ExactSizeIterator::len).sum();
         let mut points = Self {
             height: layers.len(),
@@ -146,10 +193,7 @@ impl Points {
             points
                 .tags
                 .resize(points.tags.len() + range.len(), tag as u8);
-            points
-                .roles
-                .extend([Role::Lone, Role::Second].iter().take(range.len()));
-            points.roles.resize(points.tags.len(), Role::Later);
+            Role::extend_by_spectrum(&mut points.roles, range.len());
             for (index, values) in points.streams.iter_mut().enumerate() {
                 values.extend_from_slice(&stack::stream(spectrum, index)[range.clone()]);
             }
@@ -170,14 +214,10 @@ impl Points {
     }
 
     pub fn shape(&self, zeros_apart: bool) -> Shape {
-        let mut shape = Shape::default();
-        (shape.tags, shape.roles) = (self.tags.clone(), self.roles.clone());
+        let mut zeros = Zeros::default();
         if zeros_apart {
-            shape.zeros = self.streams[1]
-                .iter()
-                .map(|intensity| intensity.to_bits() == 0)
-                .collect();
+            zeros = Zeros::of(&self.streams[INTENSITY]);
         }
-        shape
+        Shape::new(self.tags.clone(), self.roles.clone(), zeros)
     }
 }

@@ -229,6 +229,7 @@ impl<W: Write + Send> Writer<W> {
                 spectrum.meta.ms_level,
                 spectrum.meta.representation,
             ) = (meta.index, meta.ms_level, meta.representation);
+            spectrum.meta.analyser.clone_from(&meta.analyser);
             self.index.points += spectrum.mz.len() as u64;
             self.index.include_rt(meta.rt);
             self.blocks.observe(block, &meta);

@@ -6,7 +6,7 @@ mod decode;
 mod encode;
 
 pub use self::{
-    decode::{DecodeTable, Decoder},
+    decode::{DecodeTable, Decoder, Entry, State},
     encode::{EncodeTable, encode},
 };
 use super::bins::{Bin, TOTAL_WEIGHT, WEIGHT_BITS};

@@ -1,8 +1,14 @@
-//! Codes one integer per point as its distance from a prediction.
+//! Codes one key for each point as its *residual*: its distance from a prediction (SPEC.md 8.5).
+//!
+//! Each residual goes in a table that is chosen by the point's role and, within a run, by a context.
 
+mod levels;
 mod predictor;
 
-pub(super) use self::predictor::Predictor;
+use self::{
+    levels::{Levels, table_of},
+    predictor::{ALL_TERMS, Past, Predictor},
+};
 use super::{
     Role,
     symbols::{Sink, Source},
@@ -10,10 +16,13 @@ use super::{
 use crate::{
     Result,
     codec::bytes::{Cursor, Put, unknown},
+    simd::wide,
 };
 
 /// How many tables a context chooses between.
 pub const LEVELS: usize = 6;
+/// One table for each role, and for the two that continue a run one at each further level.
+const CONTEXT_TABLES: usize = Role::ALL.len() + 2 * (LEVELS - 1);
 const MAX_DAMPING: usize = 7;
 
 /// What a prediction starts from.
@@ -51,6 +60,20 @@ pub struct Column {
     pub thresholds: [i64; 5],
 }
 
+/// What is known of a column's points before their keys are.
+#[derive(Clone, Copy)]
+pub struct Clues<'a> {
+    pub roles: &'a [Role],
+    /// For [`Context::Guide`]. Empty stands for all 0.
+    pub guide: &'a [i64],
+}
+
+impl<'a> Clues<'a> {
+    pub fn new(roles: &'a [Role], guide: &'a [i64]) -> Self {
+        Self { roles, guide }
+    }
+}
+
 impl Anchor {
     pub const ALL: [Self; 3] = [Self::Zero, Self::Previous, Self::RunStart];
 }
@@ -77,105 +100,137 @@ impl Column {
 
     pub fn tables(&self) -> usize {
         if self.context == Context::None {
-            4
+            Role::ALL.len()
         } else {
-            2 + 2 * LEVELS
-        }
-    }
-
-    /// A point's table, counted from the column's first.
-    #[inline(always)]
-    fn choice(&self, role: Role, measure: i64) -> u8 {
-        let level: u8 = self
-            .thresholds
-            .iter()
-            .map(|&threshold| u8::from(measure >= threshold))
-            .sum();
-        role as u8 + 2 * level * u8::from(role.continues())
-    }
-
-    #[inline(always)]
-    fn serial_choice(&self, role: Role, residual: i64, predictor: &Predictor) -> u8 {
-        self.choice(
-            role,
-            if self.context == Context::Key {
-                predictor.previous
-            } else {
-                residual.wrapping_abs()
-            },
-        )
-    }
-
-    /// Replaces `choices` with every point's table, for a context that is not serial.
-    #[inline(always)]
-    fn choices(&self, roles: &[Role], guide: &[i64], choices: &mut Vec<u8>) {
-        choices.clear();
-        match self.context {
-            Context::Guide if guide.is_empty() => {
-                choices.extend(roles.iter().map(|&role| self.choice(role, 0)))
-            }
-            Context::Guide => choices.extend(
-                roles
-                    .iter()
-                    .zip(&guide[..roles.len()])
-                    .map(|(&role, &guide)| self.choice(role, guide)),
-            ),
-            _ => choices.extend(roles.iter().map(|&role| role as u8)),
+            CONTEXT_TABLES
         }
     }
 
     /// Gives `sink` the residuals, in the tables from `first_table` on.
-    #[inline(always)]
     pub fn emit<S: Sink + ?Sized>(
         &self,
         sink: &mut S,
         first_table: usize,
         keys: &[i64],
-        roles: &[Role],
-        guide: &[i64],
+        clues: Clues,
     ) {
-        let mut predictor = Predictor::new(self);
-        let (mut residuals, mut choices) = (keys[..roles.len()].to_vec(), Vec::new());
-        if self.context.is_serial() {
-            let mut last = 0;
-            choices.extend(residuals.iter_mut().zip(roles).map(|(value, &role)| {
-                let choice = self.serial_choice(role, last, &predictor);
-                last = predictor
-                    .step::<true>(role, |prediction| value.wrapping_sub(prediction))
-                    .0;
-                *value = last;
-                choice
-            }));
-        } else {
-            self.choices(roles, guide, &mut choices);
-            predictor.keys_to_residuals(roles, keys, &mut residuals);
+        let residuals = Predictor::new(self).residuals(clues.roles, keys);
+        let mut choices = Vec::new();
+        match self.context {
+            Context::None | Context::Guide => self.choose_tables(clues, &mut choices),
+            Context::Residual | Context::Key => {
+                let measures = self.serial_measures(clues.roles, &residuals);
+                self.choose_tables(Clues::new(clues.roles, &measures), &mut choices);
+            }
         }
         sink.put_all(first_table, &choices, &residuals);
     }
 
+    /// What a serial context sees at each point.
+    fn serial_measures(&self, roles: &[Role], residuals: &[i64]) -> Vec<i64> {
+        let mut measures = vec![0; roles.len()];
+        if self.context == Context::Residual {
+            for (measure, residual) in measures.iter_mut().skip(1).zip(residuals) {
+                *measure = residual.wrapping_abs();
+            }
+            return measures;
+        }
+        let predictor = Predictor::new(self);
+        let mut past = Past::default();
+        for ((measure, &role), &residual) in measures.iter_mut().zip(roles).zip(residuals) {
+            *measure = past.previous;
+            let prediction = predictor.predict::<ALL_TERMS>(&past, role);
+            predictor.advance::<ALL_TERMS>(&mut past, role, prediction, residual);
+        }
+        measures
+    }
+
+    /// Replaces `choices` with every point's table, taking the guide as the context's measures.
+    fn choose_tables(&self, clues: Clues, choices: &mut Vec<u8>) {
+        choices.resize(clues.roles.len(), 0);
+        let places = choices.iter_mut().zip(clues.roles);
+        let thresholds = self.thresholds;
+        wide! {
+            if self.context == Context::None {
+                for (choice, &role) in places {
+                    *choice = role as u8;
+                }
+            } else if clues.guide.is_empty() {
+                for (choice, &role) in places {
+                    *choice = table_of(role, &thresholds, 0) as u8;
+                }
+            } else {
+                for ((choice, &role), &measure) in places.zip(clues.guide) {
+                    *choice = table_of(role, &thresholds, measure) as u8;
+                }
+            }
+        }
+    }
+
     /// Replaces `keys`; `choices` is scratch.
-    #[inline(always)]
-    pub(super) fn decode<S: Source>(
+    pub(super) fn decode(
         &self,
-        source: &mut S,
+        source: &mut impl Source,
         first_table: usize,
-        (roles, guide): (&[Role], &[i64]),
+        clues: Clues,
         choices: &mut Vec<u8>,
         keys: &mut Vec<i64>,
     ) {
-        let mut predictor = Predictor::new(self);
-        if self.context.is_serial() {
-            let mut last = 0;
-            keys.resize(roles.len(), 0);
-            for (key, &role) in keys.iter_mut().zip(roles) {
-                let residual = source
-                    .next(first_table + usize::from(self.serial_choice(role, last, &predictor)));
-                (last, *key) = predictor.step::<true>(role, |_| residual);
+        keys.resize(clues.roles.len(), 0);
+        match self.context {
+            Context::None | Context::Guide => {
+                self.choose_tables(clues, choices);
+                source.fill(first_table, choices, keys);
             }
-        } else {
-            self.choices(roles, guide, choices);
-            source.fill(first_table, choices, keys);
-            predictor.residuals_to_keys(roles, keys);
+            Context::Residual => self.read_by_residual(source, first_table, clues.roles, keys),
+            Context::Key => return self.read_by_key(source, first_table, clues.roles, keys),
+        }
+        Predictor::new(self).restore_keys(clues.roles, keys);
+    }
+
+    fn read_by_residual(
+        &self,
+        source: &mut impl Source,
+        first_table: usize,
+        roles: &[Role],
+        residuals: &mut [i64],
+    ) {
+        let levels = Levels::new(self.thresholds);
+        wide! {
+            // A copy of its own can stay in registers.
+            let mut own = source.clone();
+            let mut last = 0i64;
+            for (residual, &role) in residuals.iter_mut().zip(roles) {
+                last = own.next_among(first_table, |tables, state| {
+                    levels.entry(tables, state, role, last.wrapping_abs())
+                });
+                *residual = last;
+            }
+            *source = own;
+        }
+    }
+
+    /// Each key chooses the next one's table, so prediction cannot wait for a pass of its own.
+    fn read_by_key(
+        &self,
+        source: &mut impl Source,
+        first_table: usize,
+        roles: &[Role],
+        keys: &mut [i64],
+    ) {
+        let levels = Levels::new(self.thresholds);
+        let predictor = Predictor::new(self);
+        wide! {
+            let mut own = source.clone();
+            let mut past = Past::default();
+            for (key, &role) in keys.iter_mut().zip(roles) {
+                let residual = own.next_among(first_table, |tables, state| {
+                    levels.entry(tables, state, role, past.previous)
+                });
+                let prediction = predictor.predict::<ALL_TERMS>(&past, role);
+                *key = predictor.advance::<ALL_TERMS>(&mut past, role, prediction, residual);
+            }
+            *source = own;
         }
     }
 
@@ -196,13 +251,11 @@ impl Column {
 
     pub(super) fn read(input: &mut Cursor) -> Result<Self> {
         let rule = input.u8()?;
-        let anchor = |shift: u8| {
-            Anchor::ALL
-                .get(usize::from(rule >> shift & 3))
-                .copied()
-                .ok_or_else(|| unknown("prediction rule", rule))
-        };
-        let mut column = Self::plain([anchor(0)?, anchor(2)?, anchor(4)?]);
+        let mut column = Self::plain([Anchor::Zero; 3]);
+        for (anchor, shift) in column.anchors.iter_mut().zip([0, 2, 4]) {
+            let known = Anchor::ALL.get(usize::from(rule >> shift & 3));
+            *anchor = *known.ok_or_else(|| unknown("prediction rule", rule))?;
+        }
         column.taps = [input.u8()? as i8, input.u8()? as i8];
         column.damping = input.count(MAX_DAMPING, "a column's damping")? as u8;
         column.context = Context::ALL[usize::from(rule >> 6)];

@@ -1,7 +1,11 @@
+//! Turns a tile's bytes back into points, in the order of SPEC.md 8.
+//!
+//! Each step is one pass over all the points, so that most of them work on several at a time.
+//! Damaged bytes give arbitrary values or an error, but never a panic.
+
 use super::{
-    Curve, Decoding, FIRST_SCALE, MAX_STACK_VALUES, MAX_VALUES_PER_BYTE, Mapping, Recipe, Role,
-    Shape, Stream,
-    encode::merge_guide,
+    Clues, Context, Curve, Decoding, FIRST_SCALE, Grid, INTENSITY, MAX_STACK_VALUES,
+    MAX_VALUES_PER_BYTE, MZ, Mapping, Recipe, Role, Shape,
     measured::MeasuredTile,
     shape::COUNT_TABLE,
     symbols::{Source, Unpacked},
@@ -13,7 +17,13 @@ use crate::{
         bytes::{Cursor, bounded},
         pfor,
     },
+    simd::wide,
 };
+
+/// With its tag, its step, its patch and its share of the run lengths, a value takes at most so many.
+const MOST_INTEGERS_PER_VALUE: usize = 5;
+/// A tile's counts, and each layer's share of it.
+const MOST_OTHER_INTEGERS: usize = 512;
 
 /// A decoded tile. Decoding into the same one again reuses its memory.
 #[derive(Default)]
@@ -21,16 +31,33 @@ pub struct Tile {
     shape: Shape,
     /// One array for each of the recipe's streams: m/z, intensity, then any others.
     pub values: Vec<Vec<f64>>,
-    /// The bits that tags and zeros, m/z, intensity and further arrays took; all 0 if unknown.
+    /// The bits that tags and zeros, m/z, intensity and further arrays took. All are 0 in a tile
+    /// that is packed with PFor, whose arrays are compressed together.
     pub bits: [usize; 4],
     measured: MeasuredTile,
+    scratch: Scratch,
+}
+
+/// What one step leaves for the next.
+#[derive(Default)]
+struct Scratch {
     choices: Vec<u8>,
-    keys: Vec<i64>,
-    intensity_keys: Vec<i64>,
     steps: Vec<i64>,
+    intensity_keys: Vec<i64>,
+    keys: Vec<i64>,
     guide: Vec<i64>,
     nonzero_roles: Vec<Role>,
-    nonzero_values: Vec<f64>,
+    /// The intensities that are not zero, and later the grid's m/z.
+    floats: Vec<f64>,
+    grid_keys: Vec<i64>,
+}
+
+/// What is known of a tile before it is read.
+struct Band<'a> {
+    recipe: &'a Recipe,
+    height: usize,
+    curves: &'a [Curve],
+    most_points: usize,
 }
 
 impl Tile {
@@ -61,7 +88,7 @@ impl Tile {
                 .calibrate(recipe, curves, tags, &mut self.values);
         }
         let recipe = &decoding.recipe;
-        let values = bytes
+        let most_values = bytes
             .len()
             .saturating_mul(MAX_VALUES_PER_BYTE)
             .min(MAX_STACK_VALUES);
@@ -69,188 +96,186 @@ impl Tile {
             recipe,
             height,
             curves,
-            most_points: values / recipe.streams.len(),
+            most_points: most_values / recipe.streams.len(),
         };
         match &decoding.tables {
-            Some(tables) => crate::simd::widest(
-                #[inline(always)]
-                || self.decode_from(Decoder::new(bytes, tables), &band),
-            ),
-            None => {
-                let mut input = Cursor::new(bytes);
-                let count = input.count(
-                    (values * 5).min(2 * MAX_STACK_VALUES) + 512,
-                    "a tile's integer count",
-                )?;
-                self.decode_from(
-                    Unpacked {
-                        values: &pfor::read(&mut input, count)?,
-                        taken: 0,
-                    },
-                    &band,
-                )?;
-                // Compressed together, the arrays have no sizes of their own.
-                self.bits = [0; 4];
-                Ok(())
-            }
+            Some(tables) => self.decode_from(&mut Decoder::new(bytes, tables), &band),
+            None => self.decode_from(&mut Unpacked::new(&unpack(bytes, most_values)?), &band),
         }
     }
 
-    #[inline(always)]
-    fn decode_from<S: Source>(&mut self, mut source: S, band: &Band) -> Result<()> {
-        let (recipe, source) = (band.recipe, &mut source);
+    fn decode_from(&mut self, source: &mut impl Source, band: &Band) -> Result<()> {
+        let recipe = band.recipe;
         self.values.resize_with(recipe.streams.len(), Vec::new);
-        self.shape
-            .decode_tags(source, recipe.order, band.height, band.most_points)?;
-        self.shape.zeros.clear();
-        if recipe.zeros_apart {
-            self.shape.decode_zeros(source)?;
-        }
-        self.bits = [source.position(), 0, 0, 0];
-        if recipe.zeros_apart || recipe.grid.is_some() {
-            self.shape.zero_guide(&mut self.guide);
-        }
+
+        self.read_shape(source, band)?;
+        let after_shape = source.position();
         if let Some(grid) = &recipe.grid {
-            let table = recipe.first_table(recipe.streams.len());
-            grid.steps.decode(
-                source,
-                table,
-                (&self.shape.roles, &self.guide),
-                &mut self.choices,
-                &mut self.steps,
-            );
-            self.shape.break_at_gaps(&self.steps);
+            self.read_steps(source, recipe, grid);
         }
-        self.bits[1] = source.position() - self.bits[0];
-        self.decode_intensity(source, band)?;
-        self.bits[2] = source.position() - self.bits.iter().sum::<usize>();
-        let guide = if recipe.zeros_apart {
-            &self.guide
-        } else {
-            &self.intensity_keys
-        };
-        for (index, stream) in recipe
-            .streams
-            .iter()
-            .enumerate()
-            .filter(|&(index, _)| index != 1)
-        {
-            stream.column.decode(
-                source,
-                recipe.first_table(index),
-                (&self.shape.roles, guide),
-                &mut self.choices,
-                &mut self.keys,
-            );
-            if let (0, Some(grid)) = (index, &recipe.grid) {
-                for ((key, &tag), &step) in
-                    self.keys.iter_mut().zip(&self.shape.tags).zip(&self.steps)
-                {
-                    let curve = band
-                        .curves
-                        .get(usize::from(tag))
-                        .unwrap_or(&[0.0; super::CURVE_TERMS]);
-                    *key = key.wrapping_add(stream.mapping.key(grid.spacing.mz(curve, step)));
-                }
-            }
-            let scales = band.scales(index, self.shape.tags.iter());
-            patched_values(source, stream, &self.keys, &scales, &mut self.values[index])?;
-            self.bits[if index == 0 { 1 } else { 3 }] +=
-                source.position() - self.bits.iter().sum::<usize>();
+        let after_steps = source.position();
+        self.read_intensity(source, band)?;
+        let after_intensity = source.position();
+        self.read_stream(source, band, MZ)?;
+        let after_mz = source.position();
+        for stream in INTENSITY + 1..recipe.streams.len() {
+            self.read_stream(source, band, stream)?;
         }
+
+        self.bits = [
+            after_shape,
+            (after_steps - after_shape) + (after_mz - after_intensity),
+            after_intensity - after_steps,
+            source.position() - after_mz,
+        ];
         source.finish()
     }
 
-    #[inline(always)]
-    fn decode_intensity<S: Source>(&mut self, source: &mut S, band: &Band) -> Result<()> {
-        let recipe = band.recipe;
-        let stream = &recipe.streams[1];
-        let (roles, values) = if recipe.zeros_apart {
-            self.shape
-                .nonzero_roles(&self.guide, &mut self.nonzero_roles);
-            (&self.nonzero_roles, &mut self.nonzero_values)
-        } else {
-            (&self.shape.roles, &mut self.values[1])
-        };
-        stream.column.decode(
-            source,
-            recipe.first_table(1),
-            (roles, &[]),
-            &mut self.choices,
-            &mut self.intensity_keys,
-        );
-        let coded = self
-            .shape
-            .tags
-            .iter()
-            .enumerate()
-            .filter(|&(point, _)| !recipe.zeros_apart || self.guide[point] == 0);
-        let scales = band.scales(1, coded.map(|(_, tag)| tag));
-        patched_values(source, stream, &self.intensity_keys, &scales, values)?;
-        if recipe.zeros_apart {
-            let mut nonzero = self.nonzero_values.iter().copied();
-            let value = |&guide: &i64| {
-                if guide == 0 {
-                    nonzero.next().unwrap_or(0.0)
-                } else {
-                    0.0
-                }
-            };
-            self.values[1].clear();
-            self.values[1].extend(self.guide.iter().map(value));
-            merge_guide(&mut self.guide, &self.intensity_keys);
+    fn read_shape(&mut self, source: &mut impl Source, band: &Band) -> Result<()> {
+        let shape = &mut self.shape;
+        shape.decode_tags(source, band.recipe.order, band.height, band.most_points)?;
+        shape.zeros.clear();
+        if band.recipe.zeros_apart {
+            shape.zeros.decode(source, shape.tags.len())?;
         }
         Ok(())
     }
-}
 
-struct Band<'a> {
-    recipe: &'a Recipe,
-    height: usize,
-    curves: &'a [Curve],
-    most_points: usize,
+    fn read_steps(&mut self, source: &mut impl Source, recipe: &Recipe, grid: &Grid) {
+        let Self { shape, scratch, .. } = self;
+        if grid.steps.context == Context::Guide {
+            scratch.guide.resize(shape.tags.len(), 0);
+            shape.zeros.guide(None, &mut scratch.guide);
+        }
+        let clues = Clues::new(&shape.roles, &scratch.guide);
+        let table = recipe.first_step_table();
+        grid.steps.decode(
+            source,
+            table,
+            clues,
+            &mut scratch.choices,
+            &mut scratch.steps,
+        );
+        shape.break_at_gaps(&scratch.steps);
+    }
+
+    /// Zeros that are set apart have no keys, so this stream may be shorter than the others.
+    fn read_intensity(&mut self, source: &mut impl Source, band: &Band) -> Result<()> {
+        let Self { shape, scratch, .. } = self;
+        let stream = &band.recipe.streams[INTENSITY];
+        shape
+            .zeros
+            .nonzero_roles(&shape.roles, &mut scratch.nonzero_roles);
+        let clues = Clues::new(&scratch.nonzero_roles, &[]);
+        let table = band.recipe.first_table(INTENSITY);
+        let keys = &mut scratch.intensity_keys;
+        stream
+            .column
+            .decode(source, table, clues, &mut scratch.choices, keys);
+
+        let scales = band.scales(INTENSITY, shape);
+        let all = &mut self.values[INTENSITY];
+        if shape.zeros.is_empty() {
+            stream.mapping.values(stream.origin, keys, &scales, all);
+            return apply_patches(source, all);
+        }
+        let nonzero = &mut scratch.floats;
+        stream.mapping.values(stream.origin, keys, &scales, nonzero);
+        apply_patches(source, nonzero)?;
+        all.resize(shape.tags.len(), 0.0);
+        shape.zeros.put_back(nonzero, all);
+        Ok(())
+    }
+
+    /// Reads any stream but the intensities, whose keys are its guide.
+    fn read_stream(&mut self, source: &mut impl Source, band: &Band, number: usize) -> Result<()> {
+        let Self { shape, scratch, .. } = self;
+        let stream = &band.recipe.streams[number];
+        if stream.column.context == Context::Guide {
+            scratch.guide.resize(shape.tags.len(), 0);
+            shape
+                .zeros
+                .guide(Some(&scratch.intensity_keys), &mut scratch.guide);
+        }
+        let clues = Clues::new(&shape.roles, &scratch.guide);
+        let table = band.recipe.first_table(number);
+        stream.column.decode(
+            source,
+            table,
+            clues,
+            &mut scratch.choices,
+            &mut scratch.keys,
+        );
+
+        if number == MZ
+            && let Some(grid) = &band.recipe.grid
+        {
+            grid.spacing.expected(
+                band.curves,
+                &shape.tags,
+                &scratch.steps,
+                &mut scratch.floats,
+            );
+            stream.mapping.keys(&scratch.floats, &mut scratch.grid_keys);
+            add_to(&mut scratch.keys, &scratch.grid_keys);
+        }
+        let scales = band.scales(number, shape);
+        let values = &mut self.values[number];
+        stream
+            .mapping
+            .values(stream.origin, &scratch.keys, &scales, values);
+        apply_patches(source, values)
+    }
 }
 
 impl Band<'_> {
-    /// The scale for each tag, if the stream's mapping needs one.
-    fn scales<'a>(&self, stream: usize, tags: impl Iterator<Item = &'a u8>) -> Vec<f64> {
+    /// The scale for each key of a stream, if its mapping needs them.
+    fn scales(&self, stream: usize, shape: &Shape) -> Vec<f64> {
         if !matches!(
             self.recipe.streams[stream].mapping,
             Mapping::PerLayer { .. }
         ) {
             return Vec::new();
         }
-        let scale = |&tag: &u8| {
-            self.curves
-                .get(usize::from(tag))?
-                .get(FIRST_SCALE + stream)
-                .copied()
-        };
-        tags.map(|tag| scale(tag).unwrap_or(0.0)).collect()
+        let mut tags = shape.tags.clone();
+        if stream == INTENSITY {
+            shape.zeros.leave_out(&shape.tags, &mut tags);
+        }
+        tags.iter()
+            .map(|&tag| self.scale(stream, tag).unwrap_or(0.0))
+            .collect()
+    }
+
+    fn scale(&self, stream: usize, tag: u8) -> Option<f64> {
+        let curve = self.curves.get(usize::from(tag))?;
+        curve.get(FIRST_SCALE + stream).copied()
     }
 }
 
-#[inline(always)]
-fn patched_values<S: Source>(
-    source: &mut S,
-    stream: &Stream,
-    keys: &[i64],
-    scales: &[f64],
-    values: &mut Vec<f64>,
-) -> Result<()> {
-    stream.mapping.values(stream.origin, keys, scales, values);
+/// The integers of a tile that is packed with PFor.
+fn unpack(bytes: &[u8], most_values: usize) -> Result<Vec<i64>> {
+    let most = (most_values * MOST_INTEGERS_PER_VALUE).min(2 * MAX_STACK_VALUES);
+    let mut input = Cursor::new(bytes);
+    let count = input.count(most + MOST_OTHER_INTEGERS, "a tile's integer count")?;
+    pfor::read(&mut input, count)
+}
+
+fn add_to(keys: &mut [i64], others: &[i64]) {
+    wide! {
+        for (key, &other) in keys.iter_mut().zip(others) {
+            *key = key.wrapping_add(other);
+        }
+    }
+}
+
+fn apply_patches(source: &mut impl Source, values: &mut [f64]) -> Result<()> {
+    let count = bounded(source.next(COUNT_TABLE), values.len(), "a patch count")?;
     let mut place = 0;
-    for _ in 0..bounded(source.next(COUNT_TABLE), keys.len(), "a patch count")? {
-        place += bounded(
-            source.next(COUNT_TABLE),
-            keys.len() - 1 - place,
-            "a patch's place",
-        )?;
-        values[place] = f64::from_bits(
-            values[place]
-                .to_bits()
-                .wrapping_add_signed(source.next(COUNT_TABLE)),
-        );
+    for _ in 0..count {
+        let furthest = values.len() - 1 - place;
+        place += bounded(source.next(COUNT_TABLE), furthest, "a patch's place")?;
+        let difference = source.next(COUNT_TABLE);
+        values[place] = f64::from_bits(values[place].to_bits().wrapping_add_signed(difference));
     }
     Ok(())
 }

@@ -1,11 +1,30 @@
-use super::{Order, Recipe, Role, Shape, Sink, Symbols, shape::COUNT_TABLE};
+//! Turns a tile's keys into its sequence of integers, in the order of SPEC.md 8.
 
-/// One array of a tile as integers.
+use super::{Clues, Grid, INTENSITY, MZ, Recipe, Shape, Sink, Symbols, shape::COUNT_TABLE};
+
+/// One stream of a tile as integers.
 #[derive(Clone, Default)]
 pub struct Keys {
     pub keys: Vec<i64>,
-    /// Where a key's value is not close enough: its place, and what to add to the value's bits.
-    pub patches: Vec<(usize, i64)>,
+    /// Ascending by place.
+    pub patches: Vec<Patch>,
+}
+
+/// Mends a value that its key does not give closely enough.
+#[derive(Clone, Copy)]
+pub struct Patch {
+    pub place: usize,
+    /// What to add to the value's bits.
+    pub difference: i64,
+}
+
+impl Patch {
+    pub fn new(place: usize, stored: f64, wanted: f64) -> Self {
+        Self {
+            place,
+            difference: wanted.to_bits().wrapping_sub(stored.to_bits()) as i64,
+        }
+    }
 }
 
 /// A tile as integers, its points in the recipe's order.
@@ -19,87 +38,54 @@ pub struct TileKeys {
     pub streams: Vec<Keys>,
 }
 
-/// Puts the intensity keys at the points of a zero guide that are not zero.
-pub(super) fn merge_guide(guide: &mut [i64], intensity_keys: &[i64]) {
-    guide
-        .iter_mut()
-        .filter(|guide| **guide == 0)
-        .zip(intensity_keys)
-        .for_each(|(guide, &key)| *guide = key);
-}
-
-impl Shape {
-    /// The roles of the intensity keys, and the guide of the streams that follow them.
-    pub fn intensity_view(&self, intensity_keys: &[i64]) -> (Vec<Role>, Vec<i64>) {
-        if self.zeros.is_empty() {
-            return (self.roles.clone(), intensity_keys.to_vec());
-        }
-        let (mut roles, mut guide) = (Vec::new(), Vec::new());
-        self.zero_guide(&mut guide);
-        self.nonzero_roles(&guide, &mut roles);
-        merge_guide(&mut guide, intensity_keys);
-        (roles, guide)
-    }
-}
-
 impl TileKeys {
-    pub fn into_symbols(self, recipe: &Recipe) -> Symbols {
-        crate::simd::widest(
-            #[inline(always)]
-            || self.emit(recipe),
-        )
-    }
-
-    #[inline(always)]
-    fn emit(mut self, recipe: &Recipe) -> Symbols {
-        let (points, streams) = (self.shape.tags.len(), self.streams.len());
-        let columns = streams
-            + usize::from(recipe.order == Order::ByTrace)
-            + usize::from(recipe.grid.is_some());
-        let mut sink = Symbols::new(points, streams, points * (columns + 1) + self.height + 16);
+    pub fn into_symbols(mut self, recipe: &Recipe) -> Symbols {
+        let points = self.shape.tags.len();
+        let mut sink = Symbols::new(points, self.streams.len(), self.height);
         self.shape.emit_tags(&mut sink, recipe.order, self.height);
-        self.shape.emit_zeros(&mut sink);
+        self.shape.zeros.emit(&mut sink);
+        let mut guide = vec![0; points];
         if let Some(grid) = &recipe.grid {
-            let mut guide = Vec::new();
-            self.shape.zero_guide(&mut guide);
-            grid.steps.emit(
-                &mut sink,
-                recipe.first_table(self.streams.len()),
-                &self.steps,
-                &self.shape.roles,
-                &guide,
-            );
-            self.shape.break_at_gaps(&self.steps);
+            self.shape.zeros.guide(None, &mut guide);
+            self.emit_steps(&mut sink, recipe, grid, &guide);
         }
-        let view = recipe
-            .zeros_apart
-            .then(|| self.shape.intensity_view(&self.streams[1].keys));
-        let (intensity_roles, guide) = view.as_ref().map_or(
-            (&self.shape.roles, &self.streams[1].keys),
-            |(roles, guide)| (roles, guide),
+
+        let Shape { roles, zeros, .. } = &self.shape;
+        let mut nonzero_roles = Vec::new();
+        zeros.nonzero_roles(roles, &mut nonzero_roles);
+        self.emit_stream(
+            &mut sink,
+            recipe,
+            INTENSITY,
+            Clues::new(&nonzero_roles, &[]),
         );
-        for stream in [1, 0].into_iter().chain(2..self.streams.len()) {
-            let Keys { keys, patches } = &self.streams[stream];
-            let (roles, guide) = if stream == 1 {
-                (intensity_roles, &[][..])
-            } else {
-                (&self.shape.roles, &guide[..])
-            };
-            recipe.streams[stream].column.emit(
-                &mut sink,
-                recipe.first_table(stream),
-                keys,
-                roles,
-                guide,
-            );
-            sink.put(COUNT_TABLE, patches.len() as i64);
-            let mut previous = 0;
-            for &(place, correction) in patches {
-                sink.put(COUNT_TABLE, (place - previous) as i64);
-                sink.put(COUNT_TABLE, correction);
-                previous = place;
-            }
+
+        zeros.guide(Some(&self.streams[INTENSITY].keys), &mut guide);
+        let clues = Clues::new(roles, &guide);
+        self.emit_stream(&mut sink, recipe, MZ, clues);
+        for stream in INTENSITY + 1..self.streams.len() {
+            self.emit_stream(&mut sink, recipe, stream, clues);
         }
         sink
+    }
+
+    fn emit_steps(&mut self, sink: &mut Symbols, recipe: &Recipe, grid: &Grid, guide: &[i64]) {
+        let clues = Clues::new(&self.shape.roles, guide);
+        grid.steps
+            .emit(sink, recipe.first_step_table(), &self.steps, clues);
+        self.shape.break_at_gaps(&self.steps);
+    }
+
+    fn emit_stream(&self, sink: &mut Symbols, recipe: &Recipe, stream: usize, clues: Clues) {
+        let Keys { keys, patches } = &self.streams[stream];
+        let column = &recipe.streams[stream].column;
+        column.emit(sink, recipe.first_table(stream), keys, clues);
+        sink.put(COUNT_TABLE, patches.len() as i64);
+        let mut previous = 0;
+        for patch in patches {
+            sink.put(COUNT_TABLE, (patch.place - previous) as i64);
+            sink.put(COUNT_TABLE, patch.difference);
+            previous = patch.place;
+        }
     }
 }

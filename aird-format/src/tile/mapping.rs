@@ -1,9 +1,12 @@
+//! Mappings between values and their integer keys (SPEC.md 7.2).
+
 use crate::{
     Codec, Error, Result,
     codec::{
         bytes::{Cursor, Put, unknown},
         floats,
     },
+    simd::{self, to_float, wide},
 };
 
 /// The most entries in a table of values.
@@ -41,6 +44,11 @@ impl Mapping {
         }
     }
 
+    /// Whether the key of any value can be worked out, as a grid needs.
+    pub fn is_computed(&self) -> bool {
+        matches!(self, Self::Bits { .. } | Self::Fixed { .. })
+    }
+
     /// The nearest key, for the mappings that compute their values; 0 for the others.
     #[inline]
     pub fn key(&self, value: f64) -> i64 {
@@ -48,51 +56,53 @@ impl Mapping {
             Self::Bits { shift } => {
                 (value.to_bits() as i64).wrapping_add((1 << shift) >> 1) >> shift
             }
-            Self::Fixed { scale, .. } => (value * scale + 0.5f64.copysign(value)) as i64,
+            Self::Fixed { scale, .. } => unrounded_key(value, scale) as i64,
             Self::Listed(_) | Self::Geometric { .. } | Self::PerLayer { .. } => 0,
         }
     }
 
-    /// Replaces `out` with the value of `origin` plus each key. Only [`Mapping::PerLayer`] needs
-    /// `scales`, one for each key.
-    #[inline(always)]
-    pub fn values(&self, origin: i64, keys: &[i64], scales: &[f64], out: &mut Vec<f64>) {
-        let keys = keys.iter().map(|key| key.wrapping_add(origin));
-        out.resize(keys.len(), 0.0);
-        match *self {
-            Self::Bits { shift } => {
-                fill(out, keys.map(|key| f64::from_bits((key << shift) as u64)))
+    /// Replaces `keys` with each value's [`Mapping::key`].
+    pub fn keys(&self, values: &[f64], keys: &mut Vec<i64>) {
+        keys.resize(values.len(), 0);
+        wide! {
+            match *self {
+                Self::Bits { shift } => fill(keys, values, |value| Self::Bits { shift }.key(value)),
+                Self::Fixed { scale, .. } if all_small(values, scale) => {
+                    fill(keys, values, |value| simd::small_to_integer(unrounded_key(value, scale)));
+                }
+                _ => fill(keys, values, |value| self.key(value)),
             }
-            Self::Fixed {
-                scale: 1.0,
-                single: false,
-            } => fill(out, keys.map(|key| key as f64)),
-            Self::Fixed {
-                scale,
-                single: false,
-            } => fill(out, keys.map(|key| key as f64 / scale)),
-            Self::Fixed {
-                scale,
-                single: true,
-            } => fill(out, keys.map(|key| f64::from((key as f64 / scale) as f32))),
-            Self::PerLayer { logarithmic } => fill(
-                out,
-                keys.zip(scales).map(|(key, scale)| {
-                    let quotient = Some(key as f64 / scale)
-                        .filter(|quotient| !quotient.is_nan())
-                        .unwrap_or(0.0);
-                    if logarithmic {
-                        exp(quotient) - 1.0
-                    } else {
-                        quotient
+        }
+    }
+
+    /// Replaces `values` with that of `origin` plus each key. Only [`Mapping::PerLayer`] needs
+    /// `scales`, one for each key.
+    pub fn values(&self, origin: i64, keys: &[i64], scales: &[f64], values: &mut Vec<f64>) {
+        values.resize(keys.len(), 0.0);
+        wide! {
+            let whole = move |key: i64| key.wrapping_add(origin);
+            match *self {
+                Self::Bits { shift } => {
+                    fill(values, keys, |key| f64::from_bits((whole(key) << shift) as u64));
+                }
+                Self::Fixed { scale: 1.0, single: false } => {
+                    fill(values, keys, |key| to_float(whole(key)));
+                }
+                Self::Fixed { scale, single: false } => {
+                    fill(values, keys, |key| to_float(whole(key)) / scale);
+                }
+                Self::Fixed { scale, single: true } => {
+                    fill(values, keys, |key| f64::from((to_float(whole(key)) / scale) as f32));
+                }
+                Self::Listed(ref table) | Self::Geometric { values: ref table, .. } => {
+                    let table = &table[..];
+                    fill(values, keys, |key| table.get(whole(key) as usize).copied().unwrap_or(0.0));
+                }
+                Self::PerLayer { logarithmic } => {
+                    for ((value, &key), &scale) in values.iter_mut().zip(keys).zip(scales) {
+                        *value = per_layer_value(whole(key), scale, logarithmic);
                     }
-                }),
-            ),
-            Self::Listed(ref values) | Self::Geometric { ref values, .. } => {
-                fill(
-                    out,
-                    keys.map(|key| values.get(key as usize).copied().unwrap_or(0.0)),
-                );
+                }
             }
         }
     }
@@ -157,9 +167,35 @@ impl Mapping {
 
 /// Unlike `extend` this is always inlined, and so compiled for its caller's vectors.
 #[inline(always)]
-fn fill(out: &mut [f64], values: impl Iterator<Item = f64>) {
-    for (slot, value) in out.iter_mut().zip(values) {
-        *slot = value;
+fn fill<A: Copy, B>(outputs: &mut [B], inputs: &[A], convert: impl Fn(A) -> B) {
+    for (output, &input) in outputs.iter_mut().zip(inputs) {
+        *output = convert(input);
+    }
+}
+
+/// What gives the nearest fixed-point key when its fraction is cut off.
+#[inline(always)]
+fn unrounded_key(value: f64, scale: f64) -> f64 {
+    value * scale + 0.5f64.copysign(value)
+}
+
+#[inline(always)]
+fn all_small(values: &[f64], scale: f64) -> bool {
+    let mut small = 0;
+    for value in values {
+        small += usize::from(value.abs() * scale < simd::SMALL / 2.0);
+    }
+    small == values.len()
+}
+
+#[inline(always)]
+fn per_layer_value(key: i64, scale: f64, logarithmic: bool) -> f64 {
+    let quotient = to_float(key) / scale;
+    let quotient = if quotient.is_nan() { 0.0 } else { quotient };
+    if logarithmic {
+        exp(quotient) - 1.0
+    } else {
+        quotient
     }
 }
 

@@ -10,6 +10,11 @@ use crate::{
     },
 };
 
+const BY_TRACE: u8 = 1;
+const ZEROS_APART: u8 = 2;
+const HAS_GRID: u8 = 4;
+const HAS_TABLES: u8 = 8;
+
 /// The order of the points in a tile. Those of one spectrum ascend in m/z in both.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Order {
@@ -61,7 +66,7 @@ pub struct Decoding {
 }
 
 impl Recipe {
-    /// The first table of a stream; of the grid's steps, for the one past the last.
+    /// The first table of a stream's column.
     #[inline]
     pub(super) fn first_table(&self, stream: usize) -> usize {
         SHAPE_TABLES
@@ -71,25 +76,27 @@ impl Recipe {
                 .sum::<usize>()
     }
 
-    pub fn tables(&self) -> usize {
+    /// The first table of the grid's steps, which follow those of every stream.
+    pub(super) fn first_step_table(&self) -> usize {
         self.first_table(self.streams.len())
-            + self.grid.as_ref().map_or(0, |grid| grid.steps.tables())
+    }
+
+    pub fn tables(&self) -> usize {
+        self.first_step_table() + self.grid.as_ref().map_or(0, |grid| grid.steps.tables())
     }
 
     /// The recipe with the bins of every table, or with none for tiles packed with PFor.
     pub fn to_bytes(&self, tables: Option<&[Vec<Bin>]>, codec: Codec) -> Vec<u8> {
-        let flags = [
-            self.order == Order::ByTrace,
-            self.zeros_apart,
-            self.grid.is_some(),
-            tables.is_some(),
-        ];
-        let mut out = vec![
-            flags
-                .iter()
-                .rev()
-                .fold(0, |byte, &flag| byte << 1 | u8::from(flag)),
-        ];
+        let mut flags = 0;
+        for (flag, is_set) in [
+            (BY_TRACE, self.order == Order::ByTrace),
+            (ZEROS_APART, self.zeros_apart),
+            (HAS_GRID, self.grid.is_some()),
+            (HAS_TABLES, tables.is_some()),
+        ] {
+            flags |= flag * u8::from(is_set);
+        }
+        let mut out = vec![flags];
         out.put_count(self.arrays.len());
         for array in &self.arrays {
             for text in [
@@ -129,7 +136,7 @@ impl Decoding {
         if flags == MeasuredRecipe::KIND {
             return MeasuredRecipe::parse(input);
         }
-        if flags > 0b1111 {
+        if flags > BY_TRACE | ZEROS_APART | HAS_GRID | HAS_TABLES {
             return Err(unknown("tile coding", flags));
         }
         let count = input.count(MAX_ARRAYS, "an array count")?;
@@ -145,39 +152,46 @@ impl Decoding {
             },
         };
         let mut allowance = 4 * MAX_TABLE;
-        let mut stream = || {
-            Ok(Stream {
+        let mut streams = Vec::new();
+        for _ in 0..2 + count + usize::from(source_order == SourceOrder::ByStretch) {
+            streams.push(Stream {
                 mapping: Mapping::read(input, &mut allowance)?,
                 origin: input.signed()?,
                 column: Column::read(input)?,
-            })
-        };
-        let streams = (0..2 + count + usize::from(source_order == SourceOrder::ByStretch))
-            .map(|_| stream())
-            .collect::<Result<_>>()?;
+            });
+        }
         let recipe = Recipe {
-            order: if flags & 1 == 0 {
+            order: if flags & BY_TRACE == 0 {
                 Order::BySpectrum
             } else {
                 Order::ByTrace
             },
-            zeros_apart: flags & 2 != 0,
-            grid: (flags & 4 != 0).then(|| read_grid(input)).transpose()?,
+            zeros_apart: flags & ZEROS_APART != 0,
+            grid: (flags & HAS_GRID != 0)
+                .then(|| read_grid(input))
+                .transpose()?,
             source_order,
             arrays,
             streams,
         };
-        let tables = || {
-            (0..recipe.tables())
-                .map(|_| Ok(DecodeTable::new(&bins::read(input)?)))
-                .collect::<Result<_>>()
-        };
+        let mut tables = None;
+        if flags & HAS_TABLES != 0 {
+            tables = Some(read_tables(input, recipe.tables())?);
+        }
         Ok(Self {
-            tables: (flags & 8 != 0).then(tables).transpose()?,
+            tables,
             measured: None,
             recipe,
         })
     }
+}
+
+fn read_tables(input: &mut Cursor, count: usize) -> Result<Vec<DecodeTable>> {
+    let mut tables = Vec::with_capacity(count);
+    for _ in 0..count {
+        tables.push(DecodeTable::new(&bins::read(input)?));
+    }
+    Ok(tables)
 }
 
 fn read_array(input: &mut Cursor) -> Result<Array> {

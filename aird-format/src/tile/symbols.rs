@@ -4,11 +4,12 @@ use super::MAX_VALUES_PER_BYTE;
 use crate::{
     Codec, Error, Result,
     codec::{
-        ans::{self, Decoder, EncodeTable},
+        ans::{self, DecodeTable, Decoder, EncodeTable, Entry, State},
         bins::{self, Histogram},
         bytes::Put,
         pfor,
     },
+    simd::wide,
 };
 
 /// Takes a tile's integers, to store or merely to count them.
@@ -60,7 +61,9 @@ impl Sink for Symbols {
 }
 
 impl Symbols {
-    pub(super) fn new(points: usize, streams: usize, capacity: usize) -> Self {
+    pub(super) fn new(points: usize, streams: usize, height: usize) -> Self {
+        // Beside its keys, a point has a tag or a step, and at most one run length.
+        let capacity = points * (streams + 2) + height + streams + 2;
         Self {
             values: Vec::with_capacity(capacity),
             tables: Vec::with_capacity(capacity),
@@ -92,10 +95,18 @@ impl Symbols {
 }
 
 /// Gives a tile's integers back.
-pub(super) trait Source {
+pub(super) trait Source: Clone {
     fn next(&mut self, table: usize) -> i64;
-    /// Replaces `values` with one for each choice, from the table `first_table` plus that choice.
-    fn fill(&mut self, first_table: usize, choices: &[u8], values: &mut Vec<i64>);
+    /// As [`Decoder::next_among`]. A source without tables has no use for the choice.
+    fn next_among<const N: usize>(
+        &mut self,
+        first_table: usize,
+        _choose: impl FnOnce(&[DecodeTable; N], State) -> Entry,
+    ) -> i64 {
+        self.next(first_table)
+    }
+    /// Fills `values` with one for each choice, from the table `first_table` plus that choice.
+    fn fill(&mut self, first_table: usize, choices: &[u8], values: &mut [i64]);
     fn finish(&self) -> Result<()>;
     /// The bits read so far, where that can be told.
     fn position(&self) -> usize {
@@ -110,9 +121,16 @@ impl Source for Decoder<'_> {
     }
 
     #[inline(always)]
-    fn fill(&mut self, first_table: usize, choices: &[u8], values: &mut Vec<i64>) {
-        values.resize(choices.len(), 0);
-        Decoder::fill(self, first_table, choices, values);
+    fn next_among<const N: usize>(
+        &mut self,
+        first_table: usize,
+        choose: impl FnOnce(&[DecodeTable; N], State) -> Entry,
+    ) -> i64 {
+        Decoder::next_among(self, first_table, choose)
+    }
+
+    fn fill(&mut self, first_table: usize, choices: &[u8], values: &mut [i64]) {
+        wide! { Decoder::fill(self, first_table, choices, values) }
     }
 
     fn finish(&self) -> Result<()> {
@@ -124,9 +142,17 @@ impl Source for Decoder<'_> {
     }
 }
 
+/// The integers of a tile that was packed with PFor, where tables mean nothing.
+#[derive(Clone)]
 pub(super) struct Unpacked<'a> {
-    pub values: &'a [i64],
-    pub taken: usize,
+    values: &'a [i64],
+    taken: usize,
+}
+
+impl<'a> Unpacked<'a> {
+    pub fn new(values: &'a [i64]) -> Self {
+        Self { values, taken: 0 }
+    }
 }
 
 impl Source for Unpacked<'_> {
@@ -135,9 +161,8 @@ impl Source for Unpacked<'_> {
         self.values.get(self.taken - 1).copied().unwrap_or(0)
     }
 
-    fn fill(&mut self, _: usize, choices: &[u8], values: &mut Vec<i64>) {
-        values.clear();
-        values.extend(choices.iter().map(|_| self.next(0)));
+    fn fill(&mut self, _: usize, _: &[u8], values: &mut [i64]) {
+        values.fill_with(|| self.next(0));
     }
 
     fn finish(&self) -> Result<()> {

@@ -1,9 +1,14 @@
 //! Finds the prediction and the context that leave a stream the fewest bits.
+//!
+//! Three searches follow each other: the anchors, then taps or damping, then a context. Whatever
+//! slows decoding pays a *toll*, so that it is chosen only where it saves more than that.
 
 use aird_format::{
     codec::bins::{BIN_COST, Histogram},
-    tile::{Anchor, Column, Context, LEVELS, Order, Role, Sink},
+    tile::{Anchor, Clues, Column, Context, Order, Sink},
 };
+
+use super::contexts;
 
 /// The last two follow a parabola, which is what a peak is in a float's nearly logarithmic bits.
 const SPECTRUM_TAPS: [[i8; 2]; 7] = [
@@ -15,13 +20,10 @@ const SPECTRUM_TAPS: [[i8; 2]; 7] = [
     [24, -12],
     [32, -16],
 ];
-/// Instruments flank a peak with up to four zeros, so a gap follows a zero at a known place.
-const ZERO_THRESHOLDS: [i64; LEVELS - 1] = [-5, -4, -2, -1, 0];
-/// Contexts slow decoding, so they must save this many bits a point: more if they are serial.
-const GUIDE_TOLL: f32 = 0.25;
-const SERIAL_TOLL: f32 = 0.5;
-/// Spectra in their own order have few bits a point and no tags to decode, so less will do.
-const SPECTRUM_TOLL_SHARE: f32 = 0.2;
+/// Damping averages out the jitter along a trace, and costs decoding far less than taps.
+const DAMPINGS: [u8; 2] = [1, 2];
+/// Bins that cost nothing would fit the sample's noise.
+const LEAST_BIN_COST: f32 = 5.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Effort {
@@ -35,22 +37,35 @@ pub enum Effort {
 /// One stream of one sampled tile.
 pub struct Trial<'a> {
     pub keys: &'a [i64],
-    pub roles: &'a [Role],
-    pub guide: &'a [i64],
+    pub clues: Clues<'a>,
 }
 
+/// A column, and what the trials take with it, tolls included.
+pub struct Fitted {
+    pub column: Column,
+    pub bits: f32,
+}
+
+/// The bits of the points of each role.
+struct RoleBits {
+    lone: f32,
+    head: f32,
+    continuing: f32,
+}
+
+/// Estimates sizes from histograms, without coding anything.
 pub struct Judge {
     histograms: Vec<Histogram>,
     bin_cost: f32,
 }
 
 impl Judge {
-    pub fn new(sampled_points: usize, points: usize) -> Self {
-        // The whole group shares a bin's cost, but bins that cost nothing would fit the sample's noise.
-        let bin_cost = (BIN_COST * sampled_points as f32 / points.max(1) as f32).max(5.0);
+    pub fn new(sampled_points: usize, group_points: usize) -> Self {
+        // The whole group shares a bin's cost.
+        let share = sampled_points as f32 / group_points.max(1) as f32;
         Self {
             histograms: Vec::new(),
-            bin_cost,
+            bin_cost: (BIN_COST * share).max(LEAST_BIN_COST),
         }
     }
 
@@ -67,162 +82,129 @@ impl Judge {
             .collect()
     }
 
-    /// The bits for lone points, for heads and for the points that continue a run.
-    fn measure(&mut self, trials: &[Trial], column: &Column) -> [f32; 3] {
-        let bits = self.bits(column.tables(), |sink| emit(sink, trials, column));
-        [bits[0], bits[1], bits[2..].iter().sum()]
+    pub fn fit(&mut self, trials: &[Trial], order: Order, effort: Effort) -> Fitted {
+        let (anchored, bits) = self.fit_anchors(trials);
+        // From here on only the points that continue a run are affected.
+        let mut best = Fitted {
+            column: anchored,
+            bits: bits.continuing,
+        };
+        self.improve(
+            &mut best,
+            &predictions(anchored, order, effort),
+            trials,
+            order,
+        );
+        if effort == Effort::Thorough {
+            let mut columns = contexts::variants(&best.column, trials);
+            // Counts are often best left unpredicted once their neighbour's size is known.
+            let unpredicted = continuing_from(anchored, Anchor::Zero);
+            if order == Order::BySpectrum && best.column != unpredicted {
+                columns.extend(contexts::variants(&unpredicted, trials));
+            }
+            self.improve(&mut best, &columns, trials, order);
+        }
+        best.bits += bits.lone + bits.head;
+        best
     }
 
-    pub fn fit(&mut self, trials: &[Trial], order: Order, effort: Effort) -> (f32, Column) {
-        let mut best = Column::plain([Anchor::Previous; 3]);
-        let mut least = self.measure(trials, &best);
-        let starts = [Anchor::Zero, Anchor::RunStart];
-        for anchor in starts
-            .into_iter()
-            .take(if order == Order::ByTrace { 1 } else { 2 })
-        {
-            let bits = self.measure(trials, &Column::plain([anchor; 3]));
-            for role in 0..3 {
-                if bits[role] < least[role] {
-                    (best.anchors[role], least[role]) = (anchor, bits[role]);
-                }
+    /// For each role, whether to start from the previous key or from zero.
+    fn fit_anchors(&mut self, trials: &[Trial]) -> (Column, RoleBits) {
+        let previous = self.measure(trials, &Column::plain([Anchor::Previous; 3]));
+        let zero = self.measure(trials, &Column::plain([Anchor::Zero; 3]));
+        let column = Column::plain([
+            cheaper_anchor(previous.lone, zero.lone),
+            cheaper_anchor(previous.head, zero.head),
+            cheaper_anchor(previous.continuing, zero.continuing),
+        ]);
+        let bits = RoleBits {
+            lone: previous.lone.min(zero.lone),
+            head: previous.head.min(zero.head),
+            continuing: previous.continuing.min(zero.continuing),
+        };
+        (column, bits)
+    }
+
+    /// Replaces `best` by any of `columns` whose continuing points are cheaper.
+    fn improve(&mut self, best: &mut Fitted, columns: &[Column], trials: &[Trial], order: Order) {
+        let points: usize = trials.iter().map(|trial| trial.clues.roles.len()).sum();
+        for &column in columns {
+            let bits =
+                self.measure(trials, &column).continuing + toll(&column, order) * points as f32;
+            if bits < best.bits {
+                *best = Fitted { column, bits };
             }
         }
-        let untapped = best;
-        let following = Column::plain([best.anchors[0], best.anchors[1], Anchor::Previous]);
-        // Damping averages out the jitter along a trace, and costs decoding far less than taps.
-        let damped = [1, 2].map(move |damping| Column {
+    }
+
+    fn measure(&mut self, trials: &[Trial], column: &Column) -> RoleBits {
+        let bits = self.bits(column.tables(), |sink| emit(sink, trials, column));
+        RoleBits {
+            lone: bits[0],
+            head: bits[1],
+            continuing: bits[2..].iter().sum(),
+        }
+    }
+}
+
+pub fn emit<S: Sink + ?Sized>(sink: &mut S, trials: &[Trial], column: &Column) {
+    for trial in trials {
+        column.emit(sink, 0, trial.keys, trial.clues);
+    }
+}
+
+fn cheaper_anchor(previous_bits: f32, zero_bits: f32) -> Anchor {
+    if previous_bits < zero_bits {
+        Anchor::Previous
+    } else {
+        Anchor::Zero
+    }
+}
+
+fn continuing_from(column: Column, anchor: Anchor) -> Column {
+    let [lone, head, _] = column.anchors;
+    Column::plain([lone, head, anchor])
+}
+
+/// The columns with damping or taps that the effort allows.
+fn predictions(anchored: Column, order: Order, effort: Effort) -> Vec<Column> {
+    let following = continuing_from(anchored, Anchor::Previous);
+    let (dampings, tap_choices): (&[u8], &[[i8; 2]]) = match (order, effort) {
+        (_, Effort::Glance) => (&[], &[]),
+        (Order::ByTrace, Effort::Rough) => (&DAMPINGS[..1], &[]),
+        (Order::BySpectrum, Effort::Rough) => (&[], &SPECTRUM_TAPS[..1]),
+        (Order::ByTrace, Effort::Thorough) => (&DAMPINGS, &[]),
+        (Order::BySpectrum, Effort::Thorough) => (&DAMPINGS, &SPECTRUM_TAPS),
+    };
+    let mut columns = Vec::new();
+    for &damping in dampings {
+        columns.push(Column {
             damping,
             ..following
         });
-        let tapped = SPECTRUM_TAPS.map(move |taps| Column { taps, ..following });
-        let predictions = match (order, effort) {
-            (_, Effort::Glance) => Vec::new(),
-            (Order::ByTrace, Effort::Rough) => damped[..1].to_vec(),
-            (Order::BySpectrum, Effort::Rough) => tapped[..1].to_vec(),
-            (Order::ByTrace, Effort::Thorough) => damped.to_vec(),
-            (Order::BySpectrum, Effort::Thorough) => [&damped[..], &tapped].concat(),
-        };
-        for column in predictions {
-            let bits = self.measure(trials, &column)[2];
-            if bits < least[2] * 0.998 {
-                (best, least[2]) = (column, bits);
-            }
-        }
-        if effort == Effort::Thorough {
-            let points = trials.iter().map(|trial| trial.roles.len()).sum::<usize>() as f32;
-            let share = if order == Order::ByTrace {
-                1.0
-            } else {
-                SPECTRUM_TOLL_SHARE
-            };
-            let toll = |column: &Column| {
-                points
-                    * share
-                    * if column.context.is_serial() {
-                        SERIAL_TOLL
-                    } else {
-                        GUIDE_TOLL
-                    }
-            };
-            let mut plain = vec![best];
-            // Counts are often best left unpredicted once their neighbour's size is known.
-            if order == Order::BySpectrum && best.anchors[2] != Anchor::Zero {
-                plain.push(Column::plain([
-                    untapped.anchors[0],
-                    untapped.anchors[1],
-                    Anchor::Zero,
-                ]));
-            }
-            for column in plain
-                .iter()
-                .flat_map(|column| with_contexts(column, trials))
-            {
-                let bits = self.measure(trials, &column)[2] + toll(&column);
-                if bits < least[2] {
-                    (best, least[2]) = (column, bits);
-                }
-            }
-        }
-        (least.iter().sum(), best)
     }
-}
-
-fn emit<S: Sink + ?Sized>(sink: &mut S, trials: &[Trial], column: &Column) {
-    aird_format::simd::widest(
-        #[inline(always)]
-        || {
-            for trial in trials {
-                column.emit(sink, 0, trial.keys, trial.roles, trial.guide);
-            }
-        },
-    );
-}
-
-struct Magnitudes(Vec<i64>);
-
-impl Sink for Magnitudes {
-    fn put(&mut self, _: usize, value: i64) {
-        self.0.push(value.wrapping_abs());
-    }
-}
-
-/// The column with each context that the trials offer, its levels about equally common.
-fn with_contexts(column: &Column, trials: &[Trial]) -> Vec<Column> {
-    let mut residuals = Magnitudes(Vec::new());
-    emit(&mut residuals, trials, column);
-    let keys = trials
-        .iter()
-        .flat_map(|trial| trial.keys)
-        .copied()
-        .collect();
-    let guide: Vec<i64> = trials
-        .iter()
-        .flat_map(|trial| trial.guide)
-        .copied()
-        .collect();
-    let mut columns = Vec::new();
-    if guide
-        .iter()
-        .any(|value| (ZERO_THRESHOLDS[0]..0).contains(value))
-    {
-        columns.push(Column {
-            context: Context::Guide,
-            thresholds: ZERO_THRESHOLDS,
-            ..*column
-        });
-    }
-    for (context, measures) in [
-        (Context::Residual, residuals.0),
-        (Context::Key, keys),
-        (Context::Guide, guide),
-    ] {
-        columns.extend(quantiles(&measures).map(|thresholds| Column {
-            context,
-            thresholds,
-            ..*column
-        }));
+    for &taps in tap_choices {
+        columns.push(Column { taps, ..following });
     }
     columns
 }
 
-/// Thresholds that share the measures out evenly, or as evenly as repeats allow.
-fn quantiles(measures: &[i64]) -> Option<[i64; LEVELS - 1]> {
-    let mut sorted: Vec<i64> = measures
-        .iter()
-        .copied()
-        .step_by((measures.len() / 1024) | 1)
-        .collect();
-    sorted.sort_unstable();
-    if sorted.first() == sorted.last() {
-        return None;
-    }
-    let mut rest = &sorted[..];
-    Some(std::array::from_fn(|level| {
-        let threshold = rest
-            .get(rest.len() / (LEVELS - level))
-            .map_or(i64::MAX, |last| last.saturating_add(1));
-        rest = &rest[rest.partition_point(|&measure| measure < threshold)..];
-        threshold
-    }))
+/// The bits that a column must save on each point to be worth its time.
+///
+/// One spectrum costs a whole band of traces, so there time is dearer.
+fn toll(column: &Column, order: Order) -> f32 {
+    let prediction = match (column.taps, column.damping) {
+        ([0, 0], 0) => 0.0,
+        ([0, 0], _) => 0.02,
+        _ => 0.05,
+    };
+    let context = match (column.context, order) {
+        (Context::None, _) => 0.0,
+        (Context::Guide, Order::BySpectrum) => 0.03,
+        (Context::Guide, Order::ByTrace) => 0.1,
+        (Context::Residual, Order::BySpectrum) => 0.15,
+        (Context::Key, Order::BySpectrum) => 0.2,
+        (Context::Residual | Context::Key, Order::ByTrace) => 1.0,
+    };
+    prediction + context
 }

@@ -1,19 +1,39 @@
 //! Recovers the even steps on which profile spectra were sampled.
+//!
+//! A group has one [`Spacing`]: the power of m/z, its *position*, that advances evenly. Each
+//! spectrum's points are then numbered by step, and a *curve* is fitted from step to position.
+
+mod curve;
+mod steps;
 
 use aird_format::{
     Spectrum,
-    tile::{Curve, FIRST_SCALE, Mapping, Spacing},
+    tile::{Curve, FIRST_SCALE, INTENSITY, MZ, Mapping, Spacing},
 };
 use rayon::prelude::*;
 
-use super::scales;
+use super::{Plan, mappings::Candidate, scales};
 use crate::stack::{self, Stack};
 
-type Polynomial = [f64; FIRST_SCALE];
-
+/// Fewer points say too little about their grid.
 const LEAST_POINTS: usize = 24;
-const PROBED_SPECTRA: usize = 8;
-const MOST_STEPS: f64 = 1e12;
+const PROBED_SPECTRA: usize = 15;
+/// So many points of each are enough to compare spacings.
+const PROBED_POINTS: usize = 4096;
+/// Only for spectra shorter than this is a curve of their own a cost worth saving.
+const SHARING_POINTS: usize = 2048;
+/// A grid is worth trying if one in so many neighbours are one step apart.
+const ADJACENT_SHARE: usize = 4;
+/// About what a term of a curve takes in the directory.
+const TERM_BITS: f32 = 44.0;
+
+/// How a group's spectra were sampled.
+#[derive(Clone, Copy)]
+pub struct Sampling {
+    pub spacing: Spacing,
+    /// The typical distance between neighbouring positions.
+    step: f64,
+}
 
 /// The constants of each layer of a stack, and its points' step numbers if it has a grid.
 pub struct Fits {
@@ -22,220 +42,187 @@ pub struct Fits {
 }
 
 impl Fits {
-    pub fn new(stack: &Stack, spacing: Option<Spacing>) -> Self {
-        let mut fits = Self {
-            curves: vec![Curve::default(); stack.layers.len()],
-            steps: Vec::new(),
-        };
-        if let Some(spacing) = spacing {
-            let fit = |(layer, curve): (&Spectrum, &mut Curve)| {
-                let (polynomial, steps) = fit(&layer.mz, spacing);
-                curve[..FIRST_SCALE].copy_from_slice(&polynomial);
-                steps
+    /// With `exact`, m/z is to be kept bit for bit, which is worth a closer fit.
+    pub fn new(stack: &Stack, sampling: Option<Sampling>, exact: bool) -> Self {
+        let Some(sampling) = sampling else {
+            return Self {
+                curves: vec![Curve::default(); stack.layers.len()],
+                steps: Vec::new(),
             };
-            fits.steps = stack
-                .layers
-                .par_iter()
-                .zip(&mut fits.curves)
-                .map(fit)
-                .collect();
+        };
+        let layers = stack.layers.par_iter();
+        let (curves, steps) = layers.map(|layer| fit(&layer.mz, sampling, exact)).unzip();
+        let mut fits = Self { curves, steps };
+        for (number, layer) in stack.layers.iter().enumerate().skip(1) {
+            if layer.mz.len() < SHARING_POINTS && !needs_last_bits(&layer.mz, exact) {
+                fits.share_curve(number, &positions(&layer.mz, sampling.spacing));
+            }
         }
         fits
     }
 
-    /// Gives every layer a scale for `stream`, if `mapping` needs them.
-    pub fn find_scales(&mut self, stack: &Stack, stream: usize, mapping: &Mapping) {
-        if let Mapping::PerLayer { logarithmic } = *mapping {
-            for (curve, layer) in self.curves.iter_mut().zip(&stack.layers) {
-                curve[FIRST_SCALE + stream] =
-                    scales::scale(stack::stream(layer, stream), logarithmic).unwrap_or(1.0);
+    /// Gives a layer the curve of the one before if that fits as well, since a repeat is free.
+    fn share_curve(&mut self, layer: usize, positions: &[f64]) {
+        let earlier = self.curves[layer - 1];
+        let steps = &mut self.steps[layer];
+        if let Some(first) = curve::first_step_on(earlier, self.curves[layer], positions, steps) {
+            steps
+                .iter_mut()
+                .for_each(|step| *step = step.wrapping_add(first));
+            self.curves[layer] = earlier;
+        }
+    }
+
+    /// Gives every layer the scales that any of the candidates need.
+    pub fn find_scales(&mut self, stack: &Stack, candidates: &[Vec<Candidate>]) {
+        for stream in [MZ, INTENSITY] {
+            for candidate in &candidates[stream] {
+                let Mapping::PerLayer { logarithmic } = candidate.quantizer.mapping else {
+                    continue;
+                };
+                for (curve, layer) in self.curves.iter_mut().zip(&stack.layers) {
+                    let scale = scales::scale(stack::stream(layer, stream), logarithmic);
+                    curve[FIRST_SCALE + stream] = scale.unwrap_or(1.0);
+                }
             }
         }
     }
 
     /// Forgets the terms that a plan does not use, so that they are not stored.
-    pub fn keep(&mut self, grid: bool, scales: [bool; 2]) {
-        let used = [grid, grid, grid, grid, scales[0], scales[1]];
-        self.curves
-            .iter_mut()
-            .flat_map(|curve| curve.iter_mut().zip(used))
-            .filter(|(_, used)| !used)
-            .for_each(|(term, _)| *term = 0.0);
-        self.steps.retain(|_| grid);
+    pub fn keep_for(&mut self, plan: &Plan) {
+        if plan.grid.is_none() {
+            self.steps.clear();
+        }
+        for curve in &mut self.curves {
+            if plan.grid.is_none() {
+                curve[..FIRST_SCALE].fill(0.0);
+            }
+            for stream in [MZ, INTENSITY] {
+                if !plan.quantizers[stream].is_per_layer() {
+                    curve[FIRST_SCALE + stream] = 0.0;
+                }
+            }
+        }
     }
 
-    /// About what storing the curves takes.
+    /// About what storing the grids' curves takes.
     pub fn bits(&self) -> f32 {
-        self.curves
-            .iter()
-            .flat_map(|curve| &curve[..FIRST_SCALE])
-            .filter(|&&term| term != 0.0)
-            .count() as f32
-            * 44.0
+        let mut terms = 0;
+        let mut before = &Curve::default();
+        for curve in &self.curves {
+            terms += (0..FIRST_SCALE)
+                .filter(|&term| curve[term] != before[term])
+                .count();
+            before = curve;
+        }
+        terms as f32 * TERM_BITS
     }
 }
 
-/// The spacing in which most neighbours are one step apart, if there is one.
-pub fn spacing(spectra: &[&Spectrum]) -> Option<Spacing> {
-    let long: Vec<&[f64]> = spectra
-        .iter()
-        .map(|spectrum| &spectrum.mz[..])
-        .filter(|mz| mz.len() >= LEAST_POINTS)
-        .collect();
-    let probes = || {
-        long.iter()
-            .step_by(long.len().div_ceil(PROBED_SPECTRA).max(1))
-    };
-    let unevenness = |spacing: Spacing| {
-        let (mut adjacent, mut pairs, mut spread) = (0, 0, 0.0);
-        for mz in probes() {
-            let gaps = gaps(&positions(mz, spacing));
-            let step = shortest_common(&gaps);
-            let offsets = gaps
-                .iter()
-                .map(|gap| (gap / step - 1.0).abs())
-                .filter(|&offset| offset < 0.5);
-            adjacent += offsets.clone().filter(|&offset| offset < 0.1).count();
-            spread += offsets.map(|offset| offset * offset).sum::<f64>();
-            pairs += gaps.len();
-        }
-        (adjacent * 5 > pairs).then_some((spread / adjacent as f64, spacing))
-    };
-    Spacing::ALL
-        .into_iter()
-        .filter_map(unevenness)
-        .min_by(|a, b| a.0.total_cmp(&b.0))
-        .map(|(_, spacing)| spacing)
+fn fit(mz: &[f64], Sampling { spacing, step }: Sampling, exact: bool) -> (Curve, Vec<i64>) {
+    let positions = positions(mz, spacing);
+    let steps = steps::count(&positions, spacing, step);
+    let mut curve = curve::through(&positions, &steps);
+    if needs_last_bits(mz, exact) {
+        curve = curve::along_peaks(curve, spacing, mz, &steps);
+    }
+    (curve, steps)
+}
+
+/// Whether the curve must come far closer than the rounding of a 32-bit float.
+fn needs_last_bits(mz: &[f64], exact: bool) -> bool {
+    exact && mz.iter().any(|&mz| f64::from(mz as f32) != mz)
 }
 
 fn positions(mz: &[f64], spacing: Spacing) -> Vec<f64> {
     mz.iter().map(|&mz| spacing.position(mz)).collect()
 }
 
-fn gaps(positions: &[f64]) -> Vec<f64> {
-    positions
-        .windows(2)
-        .map(|pair| (pair[1] - pair[0]).abs())
-        .collect()
-}
+/// The spacing that puts a few of the spectra nearest to even steps, if they look like profiles.
+pub fn sampling(spectra: &[&Spectrum]) -> Option<Sampling> {
+    let mut long: Vec<&[f64]> = spectra.iter().map(|spectrum| &spectrum.mz[..]).collect();
+    long.retain(|mz| mz.len() >= LEAST_POINTS);
+    let stride = long.len().div_ceil(PROBED_SPECTRA).max(1);
+    let probes: Vec<&[f64]> = long.into_iter().step_by(stride).collect();
+    let middles: Vec<&[f64]> = probes.iter().map(|mz| middle(mz)).collect();
 
-/// The mean of the gaps that are about as short as any that is common.
-fn shortest_common(gaps: &[f64]) -> f64 {
-    let mut sample: Vec<f64> = gaps
-        .iter()
-        .copied()
-        .step_by((gaps.len() / 256) | 1)
-        .filter(|gap| gap.is_normal())
-        .collect();
-    if sample.is_empty() {
-        return f64::NAN;
+    let mut best = None;
+    let mut least = f64::INFINITY;
+    for spacing in Spacing::ALL {
+        if !often_adjacent(&middles, spacing) {
+            continue;
+        }
+        let unevenness = median(middles.iter().map(|mz| unevenness(mz, spacing)));
+        if unevenness < least {
+            best = Some(spacing);
+            least = unevenness;
+        }
     }
-    let low = sample.len() / 8;
-    let short = *sample.select_nth_unstable_by(low, f64::total_cmp).1;
-    let near = gaps
+    let spacing = best?;
+    let estimates = probes
         .iter()
-        .filter(|&&gap| gap > 0.5 * short && gap < 1.5 * short);
-    let (sum, count) = near.fold((0.0, 0.0), |(sum, count), gap| (sum + gap, count + 1.0));
-    sum / count
+        .map(|mz| steps::estimate(&steps::gaps(&positions(mz, spacing))));
+    Some(Sampling {
+        spacing,
+        step: median(estimates),
+    })
 }
 
-fn fit(mz: &[f64], spacing: Spacing) -> (Polynomial, Vec<i64>) {
+fn middle(mz: &[f64]) -> &[f64] {
+    let spare = mz.len().saturating_sub(PROBED_POINTS) / 2;
+    &mz[spare..mz.len() - spare]
+}
+
+/// The lower median of one or more values that are not negative, with NaN as the highest.
+fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.map(f64::abs).collect();
+    values.sort_by(f64::total_cmp);
+    values[(values.len() - 1) / 2]
+}
+
+fn often_adjacent(probes: &[&[f64]], spacing: Spacing) -> bool {
+    let mut pairs = 0;
+    let mut adjacent = 0;
+    for mz in probes {
+        let gaps = steps::gaps(&positions(mz, spacing));
+        let step = steps::shortest_common(&gaps);
+        pairs += gaps.len();
+        adjacent += gaps
+            .iter()
+            .filter(|&gap| (gap - step).abs() < steps::WHOLE * step)
+            .count();
+    }
+    adjacent * ADJACENT_SHARE > pairs
+}
+
+/// The mean squared distance of a spectrum's points from even steps, in steps.
+fn unevenness(mz: &[f64], spacing: Spacing) -> f64 {
     let positions = positions(mz, spacing);
-    let gaps = gaps(&positions);
-    // Each estimate of the step is good enough to count across longer gaps, which refine it.
-    let mut step = shortest_common(&gaps);
-    let steps_in = |gap: f64, step: f64| ((gap / step).min(MOST_STEPS) + 0.5) as i64;
-    for longest in [8.0, 128.0, 4096.0] {
-        let near = gaps.iter().filter(|&&gap| gap < longest * step);
-        let (length, count) = near.fold((0.0, 0.0), |(length, count), &gap| {
-            (length + gap, count + steps_in(gap, step) as f64)
-        });
-        step = length / count;
-    }
-    let mut steps = vec![0i64; mz.len()];
-    if step.is_normal() {
-        for (point, &gap) in gaps.iter().enumerate() {
-            steps[point + 1] = steps[point].wrapping_add(steps_in(gap, step));
-        }
-    }
-    (curve(&positions, &steps, mz), steps)
+    let steps = steps::count(&positions, spacing, f64::NAN);
+    curve::misses_of_chord(&positions, &steps)
 }
 
-/// The line through the positions, or the cubic if it comes much closer.
-fn curve(positions: &[f64], steps: &[i64], mz: &[f64]) -> Polynomial {
-    let (Some(&first), Some(&last), Some(&span)) =
-        (positions.first(), positions.last(), steps.last())
-    else {
-        return [0.0; 4];
-    };
-    let span = span.max(1) as f64;
-    let chord = [first, (last - first) / span, 0.0, 0.0];
-    // Fitting what the chord leaves keeps the sums clear of rounding.
-    let mut moments = [0.0; 7];
-    let mut sums = [0.0; 4];
-    let mut squares = 0.0;
-    for (&position, &step) in positions.iter().zip(steps) {
-        let (x, left) = (
-            step as f64 / span,
-            position - first - chord[1] * step as f64,
-        );
-        let mut power = 1.0;
-        for (degree, moment) in moments.iter_mut().enumerate() {
-            *moment += power;
-            if let Some(sum) = sums.get_mut(degree) {
-                *sum += power * left;
-            }
-            power *= x;
-        }
-        squares += left * left;
+/// Whether a spectrum is sampled evenly in m/z itself, as an ion trap's is.
+///
+/// Such scans may alternate with another analyser's without the source saying so, and no one recipe
+/// suits both. This looks at only two short stretches, far apart in m/z.
+pub fn is_evenly_spaced(mz: &[f64]) -> bool {
+    const STRETCH: usize = 16;
+    const FAR_APART: f64 = 1.2;
+    const TOLERANCE: f64 = 0.01;
+    if mz.len() < 4 * STRETCH {
+        return false;
     }
-    let solved = |terms: usize| {
-        let correction = solve(&moments, &sums, terms);
-        let left: f64 = squares
-            - correction
-                .iter()
-                .zip(sums)
-                .map(|(term, sum)| term * sum)
-                .sum::<f64>();
-        let scales = [1.0, span, span * span, span * span * span];
-        (
-            std::array::from_fn(|term| chord[term] + correction[term] / scales[term]),
-            left,
-        )
-    };
-    let ((line, line_left), (cubic, cubic_left)): ((Polynomial, f64), (Polynomial, f64)) =
-        (solved(2), solved(4));
-    let best = if mz.len() >= LEAST_POINTS && cubic_left < 0.5 * line_left {
-        cubic
-    } else {
-        line
-    };
-    [best, chord]
-        .into_iter()
-        .find(|curve| curve.iter().all(|term| term.is_finite()))
-        .unwrap_or_default()
-}
-
-/// Solves the normal equations of a least-squares polynomial with `terms` terms.
-fn solve(moments: &[f64; 7], sums: &[f64; 4], terms: usize) -> Polynomial {
-    let mut rows: [[f64; 5]; 4] = std::array::from_fn(|row| {
-        std::array::from_fn(|column| {
-            if column < 4 {
-                moments[row + column]
-            } else {
-                sums[row]
-            }
-        })
-    });
-    for pivot in 0..terms {
-        let leading = rows[pivot].map(|value| value / rows[pivot][pivot]);
-        for row in &mut rows[..terms] {
-            let factor = row[pivot];
-            row.iter_mut()
-                .zip(leading)
-                .for_each(|(value, lead)| *value -= factor * lead);
-        }
-        rows[pivot] = leading;
+    let low = &mz[mz.len() / 8..][..STRETCH];
+    let high = &mz[mz.len() - mz.len() / 8 - STRETCH..][..STRETCH];
+    if high[0] < low[0] * FAR_APART {
+        return false;
     }
-    std::array::from_fn(|term| if term < terms { rows[term][4] } else { 0.0 })
+    let step = steps::gaps(low).into_iter().fold(f64::INFINITY, f64::min);
+    [low, high].into_iter().all(|stretch| {
+        let gaps = steps::gaps(stretch).into_iter();
+        gaps.filter(|gap| (gap / step - 1.0).abs() < TOLERANCE)
+            .count()
+            >= STRETCH / 2
+    })
 }

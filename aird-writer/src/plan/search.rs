@@ -1,46 +1,89 @@
 //! Measures what a sample of tiles would take under each arrangement and mapping.
+//!
+//! The steps follow those of coding a tile, since each leaves the next its roles and guides.
 
-use aird_format::tile::{Anchor, Column, Grid, Keys, Order, Role, SHAPE_TABLES, Shape, Stream};
+use std::borrow::Cow;
+
+use aird_format::tile::{
+    Clues, Column, Curve, Grid, INTENSITY, Keys, Order, Role, SHAPE_TABLES, Shape, Stream,
+};
 
 use super::{
-    Arrangement, Plan, Sample,
-    columns::{Effort, Judge, Trial},
-    keys,
+    Arrangement, Plan,
+    columns::{Effort, Fitted, Judge, Trial},
+    keying::Keying,
     mappings::Candidate,
+    sample::Sample,
 };
+use crate::tiling::Points;
 
 /// How far apart, as a fraction of their m/z, neighbours on one trace may be.
 const REACHES: [f64; 8] = [1e-6, 2.5e-6, 6e-6, 15e-6, 40e-6, 100e-6, 300e-6, 1000e-6];
+const TYPICAL_REACH: usize = 3;
+/// An arrangement gets a thorough trial if its rough size is within this factor of the best.
+const CONTENDING: f32 = 1.08;
+/// What a patch takes beside its difference.
+const PATCH_BITS: u32 = 8;
 
-pub struct Search {
-    pub judge: Judge,
-    pub candidates: Vec<Vec<Candidate>>,
-    pub zeros_apart: bool,
-    /// The sample's share of what the grids' curves take.
-    pub curve_bits: f32,
-    pub sampled: usize,
+pub struct Search<'a> {
+    sample: &'a Sample<'a>,
+    judge: Judge,
+    /// For each stream.
+    candidates: Vec<Vec<Candidate>>,
+    zeros_apart: bool,
 }
 
-impl Search {
-    pub fn best_reach(&mut self, sample: &Sample) -> Arrangement {
-        let mut cost = |index: usize| {
-            let reach = REACHES[index];
-            self.plan(sample, Arrangement::Traces { reach }, Effort::Glance)
-                .0
-        };
-        // The cost has one valley, so walk downhill from a typical reach.
-        let (mut best, mut least) = (3, cost(3));
-        for step in [1, -1] {
-            while let Some(next) =
-                usize::checked_add_signed(best, step).filter(|&next| next < REACHES.len())
+/// A sampled tile under one arrangement.
+struct Arranged<'a> {
+    points: Cow<'a, Points>,
+    curves: &'a [Curve],
+    shape: Shape,
+    nonzero_roles: Vec<Role>,
+    guide: Vec<i64>,
+}
+
+/// The best that was found for one arrangement.
+struct Outcome {
+    arrangement: Arrangement,
+    bits: f32,
+    grid: Option<Grid>,
+    streams: Vec<StreamChoice>,
+}
+
+struct StreamChoice {
+    bits: f32,
+    candidate: usize,
+    column: Column,
+    /// For each tile.
+    keys: Vec<Keys>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(sample: &'a Sample, candidates: Vec<Vec<Candidate>>, zeros_apart: bool) -> Self {
+        Self {
+            sample,
+            judge: Judge::new(sample.points, sample.group_points),
+            candidates,
+            zeros_apart,
+        }
+    }
+
+    /// The cost has one valley, so this walks downhill from a typical reach.
+    pub fn best_reach(&mut self) -> Arrangement {
+        let mut best = TYPICAL_REACH;
+        let mut least = self.bits_of_reach(best);
+        for direction in [1, -1] {
+            while let Some(next) = best.checked_add_signed(direction)
+                && next < REACHES.len()
             {
-                let bits = cost(next);
+                let bits = self.bits_of_reach(next);
                 if bits >= least {
                     break;
                 }
-                (best, least) = (next, bits);
+                best = next;
+                least = bits;
             }
-            if best != 3 {
+            if best != TYPICAL_REACH {
                 break;
             }
         }
@@ -49,179 +92,202 @@ impl Search {
         }
     }
 
-    /// The best plan for one arrangement, and the bits that the sample takes under it.
-    pub fn plan(
-        &mut self,
-        sample: &Sample,
-        arrangement: Arrangement,
-        effort: Effort,
-    ) -> (f32, Plan) {
-        let sample: &Sample = match arrangement {
-            Arrangement::Traces { reach } => &sample
-                .iter()
-                .map(|(points, curves)| (points.by_trace(reach), *curves))
-                .collect(),
-            _ => sample,
-        };
-        let mut shapes: Vec<Shape> = sample
-            .iter()
-            .map(|(points, _)| points.shape(self.zeros_apart))
-            .collect();
-        let mut bits = self
-            .judge
-            .bits(SHAPE_TABLES, |sink| {
-                for (shape, (points, _)) in shapes.iter().zip(sample) {
-                    shape.emit_tags(sink, arrangement.order(), points.height);
-                    shape.emit_zeros(sink);
-                }
-            })
-            .iter()
-            .sum::<f32>();
+    fn bits_of_reach(&mut self, index: usize) -> f32 {
+        let reach = REACHES[index];
+        self.measure(Arrangement::Traces { reach }, Effort::Glance)
+            .bits
+    }
+
+    /// The cheapest plan with any of `arrangements`, of which there is at least one.
+    pub fn best_plan(mut self, arrangements: &[Arrangement]) -> Plan {
+        let mut rough = Vec::new();
+        for &arrangement in arrangements {
+            rough.push(self.measure(arrangement, Effort::Rough).bits);
+        }
+        let limit = rough.iter().copied().fold(f32::INFINITY, f32::min) * CONTENDING;
+        let mut outcomes = Vec::new();
+        for (&arrangement, bits) in arrangements.iter().zip(rough) {
+            if bits <= limit {
+                outcomes.push(self.measure(arrangement, Effort::Thorough));
+            }
+        }
+        let best = outcomes
+            .into_iter()
+            .min_by(|a, b| a.bits.total_cmp(&b.bits));
+        self.into_plan(best.expect("the best arrangement contends"))
+    }
+
+    fn into_plan(self, outcome: Outcome) -> Plan {
+        let mut quantizers = Vec::new();
+        let mut streams = Vec::new();
+        for (choice, mut candidates) in outcome.streams.into_iter().zip(self.candidates) {
+            let quantizer = candidates.swap_remove(choice.candidate).quantizer;
+            streams.push(Stream {
+                mapping: quantizer.mapping.clone(),
+                origin: quantizer.origin,
+                column: choice.column,
+            });
+            quantizers.push(quantizer);
+        }
+        Plan {
+            arrangement: outcome.arrangement,
+            zeros_apart: self.zeros_apart,
+            quantizers,
+            streams,
+            grid: outcome.grid,
+            bits_per_point: outcome.bits / self.sample.points.max(1) as f32,
+        }
+    }
+
+    fn measure(&mut self, arrangement: Arrangement, effort: Effort) -> Outcome {
+        let mut tiles = self.arrange(arrangement);
+        let mut bits = self.shape_bits(&tiles, arrangement.order());
         let mut grid = None;
         if let Arrangement::Grid(spacing) = arrangement {
-            let guides: Vec<Vec<i64>> = shapes.iter().map(zero_guide).collect();
-            let trials: Vec<_> = (sample.iter().zip(&shapes).zip(&guides))
-                .map(|(((points, _), shape), guide)| Trial {
-                    keys: &points.steps,
-                    roles: &shape.roles,
-                    guide,
-                })
-                .collect();
-            let (cost, steps) = self.judge.fit(&trials, Order::BySpectrum, effort);
-            bits += cost + self.curve_bits;
-            grid = Some(Grid { spacing, steps });
-            shapes
-                .iter_mut()
-                .zip(sample)
-                .for_each(|(shape, (points, _))| shape.break_at_gaps(&points.steps));
+            let steps = self.fit_steps(&mut tiles, effort);
+            bits += steps.bits + self.sample.curve_bits;
+            grid = Some(Grid {
+                spacing,
+                steps: steps.column,
+            });
         }
-        let unguided: Vec<_> = shapes
-            .iter()
-            .map(|shape| (shape.intensity_view(&[]).0, Vec::new()))
-            .collect();
-        let intensity = self.fit_stream(sample, 1, &unguided, arrangement, effort);
-        let guided: Vec<_> = shapes
-            .iter()
-            .zip(&intensity.keys)
-            .map(|(shape, keys)| (shape.roles.clone(), shape.intensity_view(&keys.keys).1))
-            .collect();
-        let mut fitted = vec![
-            self.fit_stream(sample, 0, &guided, arrangement, effort),
-            intensity,
-        ];
-        for stream in 2..self.candidates.len() {
-            fitted.push(self.fit_stream(sample, stream, &guided, arrangement, effort));
-        }
-        let (mut quantizers, mut streams) = (Vec::new(), Vec::new());
-        for (
-            Fitted {
-                bits: cost,
-                candidate,
-                column,
-                ..
-            },
-            candidates,
-        ) in fitted.into_iter().zip(&self.candidates)
+
+        for Arranged {
+            shape,
+            nonzero_roles,
+            ..
+        } in &mut tiles
         {
-            bits += cost;
-            if effort == Effort::Thorough {
-                let quantizer = candidates[candidate].quantizer.clone();
-                streams.push(Stream {
-                    mapping: quantizer.mapping.clone(),
-                    origin: quantizer.origin,
-                    column,
-                });
-                quantizers.push(quantizer);
-            }
+            shape.zeros.nonzero_roles(&shape.roles, nonzero_roles);
         }
-        (
-            bits,
-            Plan {
-                arrangement,
-                zeros_apart: self.zeros_apart,
-                quantizers,
-                streams,
-                grid,
-            },
-        )
+        let intensity = self.fit_stream(&tiles, INTENSITY, arrangement, effort);
+        for (tile, keys) in tiles.iter_mut().zip(&intensity.keys) {
+            tile.shape.zeros.guide(Some(&keys.keys), &mut tile.guide);
+        }
+        let mut streams = Vec::new();
+        for stream in (0..self.candidates.len()).filter(|&stream| stream != INTENSITY) {
+            streams.push(self.fit_stream(&tiles, stream, arrangement, effort));
+        }
+        streams.insert(INTENSITY, intensity);
+        Outcome {
+            arrangement,
+            bits: bits + streams.iter().map(|stream| stream.bits).sum::<f32>(),
+            grid,
+            streams,
+        }
     }
 
-    /// The best mapping and column for one stream, given each tile's roles and guide.
+    fn arrange(&self, arrangement: Arrangement) -> Vec<Arranged<'a>> {
+        let mut tiles = Vec::new();
+        for tile in &self.sample.tiles {
+            let points = match arrangement {
+                Arrangement::Traces { reach } => Cow::Owned(tile.points.by_trace(reach)),
+                _ => Cow::Borrowed(&tile.points),
+            };
+            tiles.push(Arranged {
+                curves: tile.curves,
+                shape: points.shape(self.zeros_apart),
+                nonzero_roles: Vec::new(),
+                guide: vec![0; points.tags.len()],
+                points,
+            });
+        }
+        tiles
+    }
+
+    fn shape_bits(&mut self, tiles: &[Arranged], order: Order) -> f32 {
+        let bits = self.judge.bits(SHAPE_TABLES, |sink| {
+            for tile in tiles {
+                tile.shape.emit_tags(sink, order, tile.points.height);
+                tile.shape.zeros.emit(sink);
+            }
+        });
+        bits.iter().sum()
+    }
+
+    /// The column of the steps. The tiles' runs are then broken at the grid's gaps.
+    fn fit_steps(&mut self, tiles: &mut [Arranged], effort: Effort) -> Fitted {
+        for tile in &mut *tiles {
+            tile.shape.zeros.guide(None, &mut tile.guide);
+        }
+        let mut trials = Vec::new();
+        for tile in &*tiles {
+            let clues = Clues::new(&tile.shape.roles, &tile.guide);
+            trials.push(Trial {
+                keys: &tile.points.steps,
+                clues,
+            });
+        }
+        let fitted = self.judge.fit(&trials, Order::BySpectrum, effort);
+        for tile in tiles {
+            tile.shape.break_at_gaps(&tile.points.steps);
+        }
+        fitted
+    }
+
+    /// The best mapping and column for one stream.
     fn fit_stream(
         &mut self,
-        sample: &Sample,
+        tiles: &[Arranged],
         stream: usize,
-        views: &[(Vec<Role>, Vec<i64>)],
         arrangement: Arrangement,
         effort: Effort,
-    ) -> Fitted {
-        let on_grid = stream == 0 && matches!(arrangement, Arrangement::Grid(_));
-        let usable = self.candidates[stream]
-            .iter()
-            .enumerate()
-            .filter(|(_, candidate)| !on_grid || candidate.quantizer.is_computed());
-        let mut best = Fitted {
-            bits: f32::INFINITY,
-            candidate: 0,
-            column: Column::plain([Anchor::Zero; 3]),
-            keys: Vec::new(),
-        };
-        for (index, candidate) in usable.take(if effort == Effort::Glance {
-            1
-        } else {
-            usize::MAX
-        }) {
-            let keys: Vec<Keys> = sample
-                .iter()
-                .map(|(points, curves)| {
-                    keys(
-                        points,
-                        stream,
-                        &candidate.quantizer,
-                        self.zeros_apart,
-                        arrangement,
-                        curves,
-                    )
-                })
-                .collect();
-            let trials: Vec<_> = keys
-                .iter()
-                .zip(views)
-                .map(|(keys, (roles, guide))| Trial {
+    ) -> StreamChoice {
+        let mut choices = Vec::new();
+        for (index, candidate) in self.candidates[stream].iter().enumerate() {
+            if !candidate.suits(stream, arrangement) {
+                continue;
+            }
+            let mut keys = Vec::new();
+            for tile in tiles {
+                keys.push(tile.keying(arrangement).keys(stream, &candidate.quantizer));
+            }
+            let mut trials = Vec::new();
+            for (tile, keys) in tiles.iter().zip(&keys) {
+                trials.push(Trial {
                     keys: &keys.keys,
-                    roles,
-                    guide,
-                })
-                .collect();
-            let (cost, column) = self.judge.fit(&trials, arrangement.order(), effort);
-            let patches = keys
-                .iter()
-                .flat_map(|keys| &keys.patches)
-                .map(|(_, patch)| 72 - patch.unsigned_abs().leading_zeros());
-            let bits =
-                cost + patches.sum::<u32>() as f32 + candidate.bits_per_point * self.sampled as f32;
-            if bits < best.bits {
-                best = Fitted {
-                    bits,
-                    candidate: index,
-                    column,
-                    keys,
-                };
+                    clues: tile.clues(stream),
+                });
+            }
+            let fitted = self.judge.fit(&trials, arrangement.order(), effort);
+            let table_bits = candidate.bits_per_point * self.sample.points as f32;
+            choices.push(StreamChoice {
+                bits: fitted.bits + patch_bits(&keys) + table_bits,
+                candidate: index,
+                column: fitted.column,
+                keys,
+            });
+            if effort == Effort::Glance {
+                break;
             }
         }
-        best
+        let best = choices.into_iter().min_by(|a, b| a.bits.total_cmp(&b.bits));
+        best.expect("some candidate suits every arrangement")
     }
 }
 
-struct Fitted {
-    bits: f32,
-    candidate: usize,
-    column: Column,
-    keys: Vec<Keys>,
+impl Arranged<'_> {
+    fn keying(&self, arrangement: Arrangement) -> Keying<'_> {
+        Keying {
+            points: &self.points,
+            zeros: &self.shape.zeros,
+            arrangement,
+            curves: self.curves,
+        }
+    }
+
+    fn clues(&self, stream: usize) -> Clues<'_> {
+        match stream {
+            INTENSITY => Clues::new(&self.nonzero_roles, &[]),
+            _ => Clues::new(&self.shape.roles, &self.guide),
+        }
+    }
 }
 
-fn zero_guide(shape: &Shape) -> Vec<i64> {
-    let mut guide = Vec::new();
-    shape.zero_guide(&mut guide);
-    guide
+fn patch_bits(tiles: &[Keys]) -> f32 {
+    let mut bits = 0;
+    for patch in tiles.iter().flat_map(|keys| &keys.patches) {
+        bits += PATCH_BITS + u64::BITS - patch.difference.unsigned_abs().leading_zeros();
+    }
+    bits as f32
 }

@@ -12,6 +12,12 @@ use crate::{
 #[repr(transparent)]
 pub struct DecodeTable([u32; TOTAL_WEIGHT]);
 
+/// A state, and what one table says of it.
+#[derive(Clone, Copy)]
+pub struct State(usize);
+#[derive(Clone, Copy)]
+pub struct Entry(u32);
+
 /// The part of an entry that follows from a state's rank alone.
 const OF_RANK: [u32; 2 * TOTAL_WEIGHT] = {
     let (mut parts, mut rank) = ([0; 2 * TOTAL_WEIGHT], 1u32);
@@ -35,8 +41,14 @@ impl DecodeTable {
         });
         Self(entries)
     }
+
+    #[inline(always)]
+    pub fn entry(&self, state: State) -> Entry {
+        Entry(self.0[state.0])
+    }
 }
 
+#[derive(Clone)]
 pub struct Decoder<'a> {
     tables: &'a [DecodeTable],
     bytes: &'a [u8],
@@ -66,8 +78,33 @@ impl<'a> Decoder<'a> {
     /// The next value. Damage gives arbitrary values here and an error from [`Decoder::finish`].
     #[inline(always)]
     pub fn next(&mut self, table: usize) -> i64 {
-        let state = &mut self.states[self.turn % STATES];
-        let entry = self.tables[table].0[*state as usize % TOTAL_WEIGHT];
+        self.take(self.tables[table].entry(self.state()))
+    }
+
+    /// The next value, from one of the `N` tables from `first_table` on.
+    ///
+    /// Where the choice waits for the last value, `choose` can look the state up in all of them
+    /// meanwhile, and then only has to pick an entry.
+    #[inline(always)]
+    pub fn next_among<const N: usize>(
+        &mut self,
+        first_table: usize,
+        choose: impl FnOnce(&[DecodeTable; N], State) -> Entry,
+    ) -> i64 {
+        let tables = self.tables[first_table..].first_chunk();
+        self.take(choose(
+            tables.expect("a column has its tables"),
+            self.state(),
+        ))
+    }
+
+    #[inline(always)]
+    fn state(&self) -> State {
+        State(self.states[self.turn % STATES] as usize % TOTAL_WEIGHT)
+    }
+
+    #[inline(always)]
+    fn take(&mut self, Entry(entry): Entry) -> i64 {
         let shift = entry >> 8 & 15;
         let bits = ((entry & 255) - shift) & 63;
         let word = load(self.bytes, self.position);
@@ -76,8 +113,8 @@ impl<'a> Decoder<'a> {
         } else {
             load_wide(self.bytes, self.position, bits)
         };
-        *state = (entry >> 12) + low_bits(rest, shift) as u32;
-        self.position += (bits + shift) as usize;
+        self.states[self.turn % STATES] = (entry >> 12) + low_bits(rest, shift) as u32;
+        self.position += (entry & 255) as usize;
         self.turn += 1;
         i64::from(entry as i32 >> 24) << bits | low as i64
     }

@@ -1,120 +1,183 @@
-use super::{Anchor, Column, Role};
+//! Predicts each key from those before it (SPEC.md 8.5).
+//!
+//! Roles alternate too freely to branch on, so each one's part in the arithmetic is held as masks
+//! that are indexed by role. Few columns use every term, and loops are compiled without the others.
+
+use super::{Anchor, Column};
+use crate::{simd::wide, tile::Role};
 
 const TAP_SHIFT: u32 = 4;
 
-/// Predicts each key from those before it. Roles alternate too freely to branch on, so each
-/// one's part in the arithmetic is held as masks, indexed by role.
+/// The terms that a loop is compiled for, beside the previous key.
+const PLAIN: u8 = 0;
+const DAMPING: u8 = 1;
+const TAPS: u8 = 2;
+const RUN_START: u8 = 4;
+pub const ALL_TERMS: u8 = DAMPING | TAPS | RUN_START;
+
+type ByRole = [i64; 4];
+
+/// A column's rule in the form that the arithmetic wants.
 pub struct Predictor {
-    from_previous: [i64; 4],
-    from_run_start: [i64; 4],
-    continues: [i64; 4],
-    damping: [i64; 4],
-    half: [i64; 4],
+    from_previous: ByRole,
+    from_run_start: ByRole,
+    continues: ByRole,
+    damping: ByRole,
+    /// Half of what damping drops, for rounding.
+    half: ByRole,
     taps: [i64; 2],
-    /// Whether taps or run starts are in use, which most columns of traces do without.
-    elaborate: bool,
+    terms: u8,
+}
+
+/// What is remembered of the keys so far.
+#[derive(Default)]
+pub struct Past {
     pub previous: i64,
     run_start: i64,
+    /// The run's last two steps, the latest first.
     steps: [i64; 2],
 }
 
 impl Predictor {
-    #[inline(always)]
     pub fn new(column: &Column) -> Self {
-        let mask = |anchor: Anchor| {
-            Role::ALL.map(|role| -i64::from(column.anchors[(role as usize).min(2)] == anchor))
-        };
         let continues = Role::ALL.map(|role| -i64::from(role.continues()));
         let damping = continues.map(|mask| mask & i64::from(column.damping));
+        let mut terms = PLAIN;
+        if column.damping > 0 {
+            terms |= DAMPING;
+        }
+        if column.taps != [0; 2] {
+            terms |= TAPS;
+        }
+        if column.anchors.contains(&Anchor::RunStart) {
+            terms |= RUN_START;
+        }
         Self {
-            from_previous: mask(Anchor::Previous),
-            from_run_start: mask(Anchor::RunStart),
+            from_previous: roles_anchored_at(column, Anchor::Previous),
+            from_run_start: roles_anchored_at(column, Anchor::RunStart),
             continues,
             damping,
             half: damping.map(|damping| (1 << damping) >> 1),
             taps: column.taps.map(i64::from),
-            elaborate: column.taps != [0; 2] || column.anchors.contains(&Anchor::RunStart),
-            previous: 0,
-            run_start: 0,
-            steps: [0; 2],
+            terms,
         }
     }
 
-    /// Takes in the next point, whose `residual` follows from its prediction. Returns that and its key.
     #[inline(always)]
-    pub fn step<const ELABORATE: bool>(
-        &mut self,
+    pub fn predict<const TERMS: u8>(&self, past: &Past, role: Role) -> i64 {
+        let role = role as usize;
+        let mut prediction = past.previous & self.from_previous[role];
+        if TERMS & RUN_START != 0 {
+            prediction |= past.run_start & self.from_run_start[role];
+        }
+        if TERMS & TAPS != 0 {
+            let older = self.taps[1]
+                .wrapping_mul(past.steps[1])
+                .wrapping_add(1 << (TAP_SHIFT - 1));
+            let trend = self.taps[0].wrapping_mul(past.steps[0]).wrapping_add(older) >> TAP_SHIFT;
+            prediction = prediction.wrapping_add(trend & self.continues[role]);
+        }
+        prediction
+    }
+
+    /// Takes in a point, and returns its key.
+    #[inline(always)]
+    pub fn advance<const TERMS: u8>(
+        &self,
+        past: &mut Past,
         role: Role,
-        residual: impl FnOnce(i64) -> i64,
-    ) -> (i64, i64) {
-        let (role, continues) = (role as usize, self.continues[role as usize]);
-        let mut prediction = self.previous & self.from_previous[role];
-        if ELABORATE {
-            let trend = self.taps[0]
-                .wrapping_mul(self.steps[0])
-                .wrapping_add(self.taps[1].wrapping_mul(self.steps[1]));
-            prediction |= self.run_start & self.from_run_start[role];
-            prediction = prediction
-                .wrapping_add((trend.wrapping_add(1 << (TAP_SHIFT - 1)) >> TAP_SHIFT) & continues);
-        }
-        let residual = residual(prediction);
+        prediction: i64,
+        residual: i64,
+    ) -> i64 {
+        let role = role as usize;
+        let continues = self.continues[role];
         let key = prediction.wrapping_add(residual);
-        if ELABORATE {
-            self.steps = [
-                key.wrapping_sub(self.previous) & continues,
-                self.steps[0] & continues,
+        if TERMS & TAPS != 0 {
+            past.steps = [
+                key.wrapping_sub(past.previous) & continues,
+                past.steps[0] & continues,
             ];
-            self.run_start = self.run_start & continues | key & !continues;
         }
-        self.previous =
-            prediction.wrapping_add(residual.wrapping_add(self.half[role]) >> self.damping[role]);
-        (residual, key)
+        if TERMS & RUN_START != 0 {
+            past.run_start = past.run_start & continues | key & !continues;
+        }
+        past.previous = key;
+        if TERMS & DAMPING != 0 {
+            let damped = residual.wrapping_add(self.half[role]) >> self.damping[role];
+            past.previous = prediction.wrapping_add(damped);
+        }
+        key
     }
 
-    #[inline(always)]
-    pub fn keys_to_residuals(&mut self, roles: &[Role], keys: &[i64], values: &mut [i64]) {
-        if !self.elaborate && self.damping == [0; 4] {
-            // Plain differences do not depend on each other, so they go several at a time.
-            let [lone, head, continuing, _] = self.from_previous;
+    /// Each key's distance from its prediction.
+    pub fn residuals(&self, roles: &[Role], keys: &[i64]) -> Vec<i64> {
+        let mut values = keys[..roles.len()].to_vec();
+        match self.terms {
+            PLAIN => self.subtract_previous(roles, keys, &mut values),
+            DAMPING => self.subtract::<DAMPING>(roles, &mut values),
+            TAPS => self.subtract::<TAPS>(roles, &mut values),
+            _ => self.subtract::<ALL_TERMS>(roles, &mut values),
+        }
+        values
+    }
+
+    /// Replaces residuals by their keys.
+    pub fn restore_keys(&self, roles: &[Role], values: &mut [i64]) {
+        match self.terms {
+            PLAIN if self.from_previous == [0; 4] => {}
+            PLAIN if self.from_previous == [-1; 4] => running_sum(values),
+            PLAIN => self.add::<PLAIN>(roles, values),
+            DAMPING => self.add::<DAMPING>(roles, values),
+            TAPS => self.add::<TAPS>(roles, values),
+            RUN_START => self.add::<RUN_START>(roles, values),
+            _ => self.add::<ALL_TERMS>(roles, values),
+        }
+    }
+
+    /// Plain differences do not depend on each other, so they go several at a time.
+    fn subtract_previous(&self, roles: &[Role], keys: &[i64], values: &mut [i64]) {
+        let [lone, head, continuing, _] = self.from_previous;
+        wide! {
             for ((value, &role), &previous) in values.iter_mut().zip(roles).skip(1).zip(keys) {
-                let first = if role == Role::Lone { lone } else { head };
-                *value = value
-                    .wrapping_sub(previous & if role.continues() { continuing } else { first });
+                let starting = if role == Role::Lone { lone } else { head };
+                let mask = if role.continues() { continuing } else { starting };
+                *value = value.wrapping_sub(previous & mask);
             }
-            return;
-        }
-        let points = values.iter_mut().zip(roles);
-        if self.elaborate {
-            points.for_each(|(value, &role)| {
-                *value = self
-                    .step::<true>(role, |prediction| value.wrapping_sub(prediction))
-                    .0
-            });
-        } else {
-            points.for_each(|(value, &role)| {
-                *value = self
-                    .step::<false>(role, |prediction| value.wrapping_sub(prediction))
-                    .0
-            });
         }
     }
 
-    #[inline(always)]
-    pub fn residuals_to_keys(&mut self, roles: &[Role], values: &mut [i64]) {
-        if self.elaborate {
+    fn subtract<const TERMS: u8>(&self, roles: &[Role], values: &mut [i64]) {
+        wide! {
+            let mut past = Past::default();
             for (value, &role) in values.iter_mut().zip(roles) {
-                *value = self.step::<true>(role, |_| *value).1;
-            }
-        } else if self.damping != [0; 4] {
-            for (value, &role) in values.iter_mut().zip(roles) {
-                *value = self.step::<false>(role, |_| *value).1;
-            }
-        } else if self.from_previous != [0; 4] {
-            for (value, &role) in values.iter_mut().zip(roles) {
-                self.previous =
-                    (self.previous & self.from_previous[role as usize]).wrapping_add(*value);
-                *value = self.previous;
+                let prediction = self.predict::<TERMS>(&past, role);
+                let residual = value.wrapping_sub(prediction);
+                self.advance::<TERMS>(&mut past, role, prediction, residual);
+                *value = residual;
             }
         }
+    }
+
+    fn add<const TERMS: u8>(&self, roles: &[Role], values: &mut [i64]) {
+        wide! {
+            let mut past = Past::default();
+            for (value, &role) in values.iter_mut().zip(roles) {
+                let prediction = self.predict::<TERMS>(&past, role);
+                *value = self.advance::<TERMS>(&mut past, role, prediction, *value);
+            }
+        }
+    }
+}
+
+fn roles_anchored_at(column: &Column, anchor: Anchor) -> ByRole {
+    let [lone, head, continuing] = column.anchors;
+    [lone, head, continuing, continuing].map(|own| -i64::from(own == anchor))
+}
+
+fn running_sum(values: &mut [i64]) {
+    let mut sum = 0i64;
+    for value in values {
+        sum = sum.wrapping_add(*value);
+        *value = sum;
     }
 }
