@@ -160,6 +160,8 @@ def test_a_later_version_is_refused_by_number():
 
 def test_the_frozen_files_hold_every_choice_of_a_recipe():
     recipes = [recipe for path in FROZEN for recipe in second.Reader(path.read_bytes()).recipes]
+    # A timsTOF's recipe is of another kind, with none of these choices.
+    recipes = [recipe for recipe in recipes if isinstance(recipe, second.Recipe)]
     streams = [stream for recipe in recipes for stream in recipe.streams]
     assert {recipe.flags & 9 for recipe in recipes} == {0, 1, 8, 9}
     assert {recipe.order for recipe in recipes} == {0, 1, 2, 3}
