@@ -74,7 +74,7 @@ def test_outputs_follow_their_extension(aird, run, tmp_path, command, rows):
     assert (tmp_path / "t.xlsx").read_text() == (tmp_path / "t.tsv").read_text()
 
 
-@pytest.mark.parametrize("codec", ["none", "snappy", "gzip", "zstd"])
+@pytest.mark.parametrize("codec", ["none", "snappy", "gzip", "zstd", "lz4", "brotli"])
 def test_a_plain_transition_list_in_parquet(aird, run, tmp_path, codec):
     library = tmp_path / "library.parquet"
     pd.DataFrame(LIBRARY).to_parquet(library, compression=None if codec == "none" else codec)

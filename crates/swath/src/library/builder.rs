@@ -11,6 +11,7 @@ use std::{
 
 use aird_format::{Error, Result};
 
+pub(super) use super::matching::PrecursorRow;
 use super::{
     Assay, Library, MAX_ASSAY_TRANSITIONS, MAX_LIBRARY_BYTES, Transition,
     matching::{Match, SAME_PRECURSOR_TH},
@@ -23,23 +24,6 @@ const ALLOCATION_OVERHEAD: usize = 24;
 
 /// Stands for an intensity that a row does not give, until [`Builder::finish`] replaces it.
 pub(super) const UNKNOWN_INTENSITY: f64 = f64::NAN;
-
-/// What a row says of its precursor. Only the first row's copy is kept.
-#[derive(Clone, Copy, Default)]
-pub(super) struct PrecursorRow<'a> {
-    /// Empty if the library gives none.
-    pub id: &'a str,
-    pub mz: f64,
-    pub charge: Option<i16>,
-    pub rt: Option<f64>,
-    pub mobility: Option<f64>,
-    pub sequence: &'a str,
-    pub modified_sequence: &'a str,
-    pub compound: &'a str,
-    pub proteins: &'a str,
-    pub genes: &'a str,
-    pub decoy: bool,
-}
 
 /// A later precursor with an earlier one's id, ordered so that those near an m/z can be listed.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]

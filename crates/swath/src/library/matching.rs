@@ -1,11 +1,28 @@
 //! Whether a row belongs to an assay that has its name.
 
-use super::{Assay, builder::PrecursorRow};
+use super::Assay;
 
 /// Rows of one precursor may round its m/z differently.
 pub(super) const SAME_PRECURSOR_TH: f64 = 0.01;
 /// Times that differ by less than this share are one, whatever the library's scale.
 const SAME_TIME_SHARE: f64 = 0.005;
+
+/// What a row says of its precursor. Only the first row's copy is kept.
+#[derive(Clone, Copy, Default)]
+pub(super) struct PrecursorRow<'a> {
+    /// Empty if the library gives none.
+    pub id: &'a str,
+    pub mz: f64,
+    pub charge: Option<i16>,
+    pub rt: Option<f64>,
+    pub mobility: Option<f64>,
+    pub sequence: &'a str,
+    pub modified_sequence: &'a str,
+    pub compound: &'a str,
+    pub proteins: &'a str,
+    pub genes: &'a str,
+    pub decoy: bool,
+}
 
 /// How a row compares with an assay of its name, from the closest to the furthest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
