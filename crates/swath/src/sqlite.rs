@@ -1,10 +1,19 @@
 //! What the SQLite formats share.
 
-use std::{io, path::Path};
+use std::{
+    fs::File,
+    io,
+    path::Path,
+    sync::mpsc::{self, RecvTimeoutError},
+    thread,
+    time::Duration,
+};
 
 use aird_format::{Error, ErrorKind, Result};
 use aird_writer::Output;
 use rusqlite::{Connection, ErrorCode, OpenFlags};
+
+const SYNC_INTERVAL: Duration = Duration::from_millis(100);
 
 pub(crate) fn failure(error: rusqlite::Error) -> Error {
     let kind = match error.sqlite_error_code() {
@@ -38,8 +47,31 @@ pub(crate) fn write(
     let start = "PRAGMA page_size = 16384; PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;";
     let run = |statements: String| database.execute_batch(&statements).map_err(failure);
     run(format!("{start} BEGIN; {tables}"))?;
-    fill(&database)?;
-    run(format!("{indexes} COMMIT;"))?;
+    syncing_meanwhile(output.temporary_path(), || {
+        fill(&database)?;
+        run(format!("{indexes} COMMIT;"))
+    })?;
     database.close().map_err(|(_, error)| failure(error))?;
     output.commit()
+}
+
+/// Sends a file to the disk while `work` writes it, which leaves the last sync little to wait for.
+fn syncing_meanwhile(path: &Path, work: impl FnOnce() -> Result<()>) -> Result<()> {
+    let file = File::options().write(true).open(path)?;
+    let (working, work_ended) = mpsc::channel::<()>();
+    let keep_syncing = move || -> io::Result<()> {
+        while work_ended.recv_timeout(SYNC_INTERVAL) == Err(RecvTimeoutError::Timeout) {
+            file.sync_data()?;
+        }
+        Ok(())
+    };
+    let syncing = thread::Builder::new().spawn(keep_syncing)?;
+    let worked = work();
+    drop(working);
+    // The system may report a failed sync only once, so its result must not be dropped.
+    let synced = syncing
+        .join()
+        .unwrap_or_else(|_| Err(io::Error::other("syncing failed")));
+    worked?;
+    Ok(synced?)
 }
