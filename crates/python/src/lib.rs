@@ -24,6 +24,10 @@ use std::{
 
 use pyo3::prelude::*;
 
+/// The command's allocator. The system's hands large arrays back, and must fault them in anew.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Runs the `aird` command and returns its exit status.
 #[pyfunction]
 fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
