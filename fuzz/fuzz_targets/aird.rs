@@ -1,10 +1,13 @@
 //! Checksums are not compared in a fuzzing build, so changes reach the decoders.
 #![no_main]
 
-use aird_reader::{Run, Selector, Target};
+use aird_reader::{Run, Salvage, Selector, Target};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     aird_fuzz::use_one_thread();
+    if let Ok(salvage) = Salvage::from_bytes(bytes.to_vec()) {
+        salvage.records().take(20).for_each(drop);
+    }
     let Ok(run) = Run::from_bytes(bytes.to_vec()) else {
         return;
     };

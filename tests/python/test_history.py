@@ -126,3 +126,14 @@ def test_the_json_copy_stands_in_for_the_index_of_version_1(aird, tmp_path):
     (tmp_path / "old.aird.json").write_text(json.dumps(index_of(aird, frozen)))
     assert "everything was recovered" in aird(*command).stderr
     aird("verify", tmp_path / "saved.aird", "--source", frozen)
+
+
+def test_a_cut_after_some_markup_still_gives_valid_mzml(aird, source, tmp_path, shared_data):
+    path = tmp_path / "run.aird"
+    aird("convert", source, "-o", path)
+    sections = {it["name"]: it for it in index_of(aird, path)["sections"]}
+    path.write_bytes(path.read_bytes()[: sections["markup"]["offset"] + 10])
+    done = aird("convert", path, "--salvage", "-o", tmp_path / "saved.mzML")
+    assert "markup is missing" in done.stderr.splitlines()[-1]
+    assert len(judges.spectra(tmp_path / "saved.mzML")) == 100
+    assert judges.schema_errors(tmp_path / "saved.mzML", shared_data) == ""

@@ -2,7 +2,7 @@
 
 use std::{fs, path::Path};
 
-use aird_format::layout::{self, CATALOG_SECTION, Catalog, Part};
+use aird_format::layout::{self, CATALOG_SECTION, Catalog, PAGE_ROWS, Part};
 use aird_reader::{ErrorKind, Precision, Run, Salvage, Spectrum};
 use aird_writer::{Options, Writer};
 use rayon::prelude::*;
@@ -199,4 +199,49 @@ fn a_cut_file_states_the_bounds_of_its_source_too() {
     let mut expected = index.precision;
     expected.incomplete = true;
     assert_eq!(Salvage::from_bytes(bytes).unwrap().precision(), expected);
+}
+
+#[test]
+fn a_long_run_is_kept_up_to_the_cut_and_has_its_locators_twice() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let spectrum = |index: usize| {
+        let intensity = (0..4).map(|_| rng.f64()).collect();
+        Spectrum::new(samples::meta(index), vec![1.5, 2.5, 3.5, 4.5], intensity)
+    };
+    let spectra: Vec<Spectrum> = (0..42 * PAGE_ROWS).map(spectrum).collect();
+    let options = samples::options(Precision::LOSSLESS, 32);
+    let sample = Sample::new(samples::write(&spectra, options));
+    let pages = &sample.catalog.spectrum_pages;
+    assert!(pages[0].locator.offset > pages[41].details.offset);
+    assert!(
+        Run::from_bytes(sample.bytes.clone())
+            .unwrap()
+            .verify()
+            .unwrap()
+            .is_empty()
+    );
+    sample.assert_nothing_is_lost(sample.ruined(pages[3].locator));
+
+    let (_, records) = sample.salvage(sample.bytes[..sample.bytes.len() / 2].to_vec());
+    assert!(records.len() * 100 > spectra.len() * 48);
+    assert!(records[..] == sample.records[..records.len()]);
+}
+
+#[test]
+fn a_wrong_manifest_under_a_right_checksum_never_panics() {
+    let sample = Sample::of(acquisition(3, 1, 3, true), Options::default());
+    let manifest = layout::manifest_at(&sample.bytes, layout::HEADER_BYTES).unwrap();
+    let end = manifest.range().end - layout::CHECKSUM_BYTES;
+    let payload = manifest.offset as usize..end as usize;
+    (payload.start * 8..payload.end * 8)
+        .into_par_iter()
+        .for_each(|bit| {
+            let mut bytes = sample.bytes[..sample.bytes.len() - 1].to_vec();
+            bytes[bit / 8] ^= 1 << (bit % 8);
+            let sealed = layout::seal(bytes[payload.clone()].to_vec());
+            bytes[payload.start..][..sealed.len()].copy_from_slice(&sealed);
+            if let Ok(salvage) = Salvage::from_bytes(bytes) {
+                assert_eq!(salvage.records().count(), salvage.spectrum_count());
+            }
+        });
 }

@@ -51,6 +51,13 @@ def test_bounds_are_used_and_kept(run, tmp_path):
     assert 1e-3 < np.abs(lossy["intensity"] / exact["intensity"] - 1).max() <= 0.01
 
 
+def test_the_mz_bound_may_be_in_ppm(run, tmp_path):
+    with aird.Writer(tmp_path / "lossy.aird", mz_error="2ppm") as writer:
+        writer.extend(run)
+    lossy, exact = aird.open(tmp_path / "lossy.aird").points(), run.points()
+    assert 1e-6 < np.abs(lossy["mz"] / exact["mz"] - 1).max() <= 2e-6
+
+
 @pytest.mark.parametrize(
     ("record", "kind", "message"),
     [

@@ -50,6 +50,7 @@ def convert(
     `intensity_error`, `intensity_decimals`, `drop_zeros`, `layers`, `codec`, `no_json`, `threads`,
     `windows`, `to`, `compat`, `arrays`, `no_index`, `original` and `salvage`. With none, m/z is
     rounded to six decimals on the way to Aird, and no value changes in any other direction.
+    `mz_error` is a number, or text such as `"1ppm"`.
 
     `rt`, `mz`, `ms_level`, `precursor` and `polarity` keep a part of the run; the first two are
     pairs of ends.
