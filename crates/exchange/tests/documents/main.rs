@@ -2,14 +2,14 @@
 
 mod generate;
 
-use aird_exchange::{Arrays, Format, Outline, Reader, Record, WriteOptions, Writer};
+use aird_exchange::{Arrays, Fidelity, Format, OriginalWriter, Outline, Reader, Record, WriteOptions, Writer};
 use aird_format::{Precision, Result};
 use generate::{Document, document};
 use proptest::{prelude::*, sample::Index};
 
 fn read(text: &[u8]) -> Result<(Outline, Vec<Record>)> {
     let mut records = Vec::new();
-    let summary = Reader::new(text)?.for_each(|record| {
+    let summary = Reader::new(text)?.with_fidelity(Fidelity::Bytes).for_each(|record| {
         records.push(record);
         Ok(())
     })?;
@@ -29,6 +29,14 @@ fn write(
         .iter()
         .try_for_each(|record| writer.push(record.clone()))?;
     Ok(writer.finish()?.0)
+}
+
+fn original((outline, records): &(Outline, Vec<Record>)) -> Result<Vec<u8>> {
+    let mut writer = OriginalWriter::new(Vec::new(), outline, false)?;
+    for record in records {
+        writer.push(record.clone())?;
+    }
+    writer.finish()
 }
 
 fn bits(points: impl Iterator<Item = (f64, f64)>) -> Vec<(u64, u64)> {
@@ -107,6 +115,25 @@ proptest! {
         if let Ok(run) = read(&text) {
             let returned = write(&run, document.format, None, true)?;
             prop_assert_eq!(points(&read(&returned)?.1), points(&run.1));
+        }
+    }
+
+    #[test]
+    fn whatever_is_accepted_comes_back_byte_for_byte(document in document(), edits in edits()) {
+        let mut text = write(&read(&document.text)?, document.format, None, true)?;
+        mutate(&mut text, &edits);
+        if let Ok(run) = read(&text) {
+            prop_assert_eq!(original(&run)?, text);
+        }
+    }
+
+    #[test]
+    fn damaged_markup_never_passes_for_the_original(document in document(), edits in edits()) {
+        let text = write(&read(&document.text)?, document.format, None, true)?;
+        let mut run = read(&text)?;
+        mutate(&mut run.0.markup, &edits);
+        if let Ok(returned) = original(&run) {
+            prop_assert_eq!(returned, text);
         }
     }
 
