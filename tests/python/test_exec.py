@@ -110,7 +110,7 @@ def test_openms_reports_the_same(launcher, source, study, tmp_path):
 
     def report(*arguments):
         lines = run(arguments, env=env).stdout.splitlines()
-        return [line for line in lines if "run.mzML" not in line and "took " not in line]
+        return [line for line in lines if not re.search("run.mzML|took |Memory usage", line)]
 
     for flags, sign in [(["-i"], "Found a valid indexed mzML"), (["-s", "-c"], "spectra: 80")]:
         wanted = report(file_info, *flags, "-in", source)

@@ -110,6 +110,9 @@ impl Run {
                 // The tiles lie all through their stack, and the other bands will be wanted next.
                 let stack = band.directory.range();
                 file.source.prefetch(&mut [stack].into_iter())?;
+                if let Some(spectra) = file.measured_band(place.stack, place.band)? {
+                    return Ok(spectra);
+                }
             }
             let layers = band.layers_within(mz)?.into_iter();
             let points = layers.map(|layer| layer.into_points(true));

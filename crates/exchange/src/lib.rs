@@ -42,6 +42,7 @@ mod original;
 mod outline;
 mod reader;
 mod record;
+mod remains;
 pub mod subset;
 mod text;
 mod warnings;

@@ -4,12 +4,13 @@
 //! to earlier scans. Each function here changes a record and its markup together. `format` is
 //! always that of the markup.
 
-mod edit;
-
 use aird_format::{Array, Interval, Result, Spectrum};
 
-pub(crate) use self::edit::{remove_attribute, remove_element, set_number};
-use crate::{Format, Outline, Record, markup, mgf, mzml, mzxml};
+pub use crate::remains::Census;
+use crate::{
+    Format, Outline, Record, markup, mgf, mzml, mzxml,
+    remains::{Sums, narrowed},
+};
 
 /// Whether the markup says things of single points, so that they must all be at hand for a cut.
 pub fn follows_points(format: Option<Format>, markup: &[u8]) -> bool {
@@ -61,39 +62,6 @@ fn renumber(positions: Option<&mut Array>, kept: &[usize]) -> Vec<usize> {
         values[point] = in_source.partition_point(|&other| other < position) as f64;
     }
     in_source
-}
-
-/// What a spectrum's metadata says of its points.
-pub(crate) struct Sums {
-    pub(crate) tic: f64,
-    pub(crate) base_peak_mz: Option<f64>,
-    pub(crate) base_peak_intensity: Option<f64>,
-    pub(crate) lowest_mz: Option<f64>,
-    pub(crate) highest_mz: Option<f64>,
-}
-
-impl Sums {
-    fn of(spectrum: &Spectrum) -> Self {
-        let intensity = &spectrum.intensity;
-        let points = (0..intensity.len()).filter(|&point| !intensity[point].is_nan());
-        // Of equal points the first, as the last of them in reverse.
-        let base_peak = points
-            .rev()
-            .max_by(|&a, &b| intensity[a].total_cmp(&intensity[b]));
-        Self {
-            tic: intensity.iter().fold(0.0, |sum, value| sum + value),
-            base_peak_mz: base_peak.map(|point| spectrum.mz[point]),
-            base_peak_intensity: base_peak.map(|point| intensity[point]),
-            lowest_mz: spectrum.mz.iter().copied().reduce(f64::min),
-            highest_mz: spectrum.mz.iter().copied().reduce(f64::max),
-        }
-    }
-}
-
-/// The part of a scan's range that lies within `mz`; `None` if that is the whole, or nothing.
-pub(crate) fn narrowed(range: Interval, mz: Interval) -> Option<Interval> {
-    let part = Interval::new(range.low.max(mz.low), range.high.min(mz.high));
-    (part.low < part.high && part != range).then_some(part)
 }
 
 /// Makes the TIC, the base peak and the ranges describe a spectrum that was cut to `mz`.
@@ -151,58 +119,16 @@ pub fn is_instrument_trace(markup: &[u8]) -> bool {
     TERMS.iter().any(is_stated)
 }
 
-/// What is left of a run.
-#[derive(Clone, Debug, Default)]
-pub struct Census {
-    /// The spectra of light, those of MS level 1, and those of higher levels.
-    by_level: [usize; 3],
-    chromatograms: usize,
-    pub(crate) times: Option<Interval>,
-}
-
-impl Census {
-    /// Counts a record that is kept.
-    pub fn add(&mut self, record: &Record) {
-        let Record::Spectrum(Spectrum { meta, .. }, _) = record else {
-            self.chromatograms += 1;
-            return;
-        };
-        self.by_level[usize::from(meta.ms_level.min(2))] += 1;
-        if let Some(rt) = meta.rt {
-            let times = self.times.get_or_insert(Interval::new(rt, rt));
-            *times = Interval::new(times.low.min(rt), times.high.max(rt));
+/// Makes a run's outline describe what is left. Export restates the counts in its markup.
+pub fn restate_run(format: Option<Format>, outline: &mut Outline, census: &Census) {
+    outline.spectra = census.spectra();
+    outline.other_spectra = census.spectra_of_light();
+    outline.chromatograms = census.chromatograms();
+    match format {
+        Some(Format::MzMl) => outline.markup = mzml::subset::restate_run(&outline.markup, census),
+        Some(Format::MzXml) => {
+            outline.markup = mzxml::subset::restate_run(&outline.markup, census);
         }
-    }
-
-    /// The number of spectra.
-    pub fn spectra(&self) -> usize {
-        self.by_level.iter().sum()
-    }
-
-    /// The number of chromatograms.
-    pub fn chromatograms(&self) -> usize {
-        self.chromatograms
-    }
-
-    pub(crate) fn has_ms1(&self) -> bool {
-        self.by_level[1] > 0
-    }
-
-    pub(crate) fn has_fragments(&self) -> bool {
-        self.by_level[2] > 0
-    }
-
-    /// Makes a run's outline describe what is left. Export restates the counts in its markup.
-    pub fn restate(&self, format: Option<Format>, outline: &mut Outline) {
-        outline.spectra = self.spectra();
-        outline.other_spectra = self.by_level[0];
-        outline.chromatograms = self.chromatograms;
-        match format {
-            Some(Format::MzMl) => outline.markup = mzml::subset::restate_run(&outline.markup, self),
-            Some(Format::MzXml) => {
-                outline.markup = mzxml::subset::restate_run(&outline.markup, self);
-            }
-            Some(Format::Mgf) | None => {}
-        }
+        Some(Format::Mgf) | None => {}
     }
 }

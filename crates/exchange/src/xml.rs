@@ -3,6 +3,7 @@
 //! Export must return the source's own bytes, so nothing is normalised. Entities are never
 //! expanded or fetched.
 
+pub(crate) mod edit;
 pub(crate) mod escape;
 pub(crate) mod index;
 pub(crate) mod split;

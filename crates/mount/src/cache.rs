@@ -1,7 +1,7 @@
 //! A cache bounded in bytes, which drops what was used longest ago.
 //!
-//! Threads that want the same missing value wait for one of them to make it. The value used last
-//! always stays, however large it is.
+//! Threads that want the same missing value wait for one of them to make it. The values used last
+//! always stay, however large they are, so that readers of large records do not evict each other's.
 
 use std::{
     collections::BTreeMap,
@@ -22,6 +22,8 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 pub(crate) struct Cache<K, V> {
     budget_bytes: usize,
+    /// So many values stay whatever the budget.
+    least_values: usize,
     state: Mutex<State<K, V>>,
 }
 
@@ -43,7 +45,7 @@ struct Entry<V> {
 }
 
 impl<K: Copy + Ord, V: Weigh> Cache<K, V> {
-    pub const fn new(budget_bytes: usize) -> Self {
+    pub const fn new(budget_bytes: usize, least_values: usize) -> Self {
         let state = State {
             entries: BTreeMap::new(),
             uses: BTreeMap::new(),
@@ -52,6 +54,7 @@ impl<K: Copy + Ord, V: Weigh> Cache<K, V> {
         };
         Self {
             budget_bytes,
+            least_values,
             state: Mutex::new(state),
         }
     }
@@ -73,7 +76,7 @@ impl<K: Copy + Ord, V: Weigh> Cache<K, V> {
         entry.cell = Arc::clone(&cell);
         entry.bytes = value.bytes();
         state.bytes += value.bytes();
-        state.shrink_to(self.budget_bytes);
+        state.shrink_to(self.budget_bytes, self.least_values);
         Ok(value)
     }
 }
@@ -100,9 +103,9 @@ impl<K: Copy + Ord, V> State<K, V> {
         }
     }
 
-    fn shrink_to(&mut self, budget_bytes: usize) {
+    fn shrink_to(&mut self, budget_bytes: usize, least_values: usize) {
         while self.bytes > budget_bytes
-            && self.uses.len() > 1
+            && self.uses.len() > least_values
             && let Some((_, &oldest)) = self.uses.first_key_value()
         {
             self.remove(oldest);
@@ -124,7 +127,7 @@ mod tests {
 
     #[test]
     fn the_value_used_longest_ago_goes_first() {
-        let cache = Cache::new(250);
+        let cache = Cache::new(250, 1);
         let mut made = String::new();
         for key in "abacabLLa".chars() {
             let make = || {
@@ -138,7 +141,7 @@ mod tests {
 
     #[test]
     fn a_failure_is_not_remembered() {
-        let cache = Cache::new(100);
+        let cache = Cache::new(100, 1);
         assert!(cache.get(1, || Err(Error::corrupt("bad"))).is_err());
         assert_eq!(*cache.get(1, || Ok(vec![7])).unwrap(), [7]);
     }

@@ -12,7 +12,7 @@ use crate::{
 };
 
 /// A record's text is usually asked for in several reads. This cache serves all documents.
-static TEXTS: Cache<(u64, usize), Vec<u8>> = Cache::new(16 << 20);
+static TEXTS: Cache<(u64, usize), Vec<u8>> = Cache::new(8 << 20, 4);
 /// What an open run keeps of each record's metadata, roughly.
 const METADATA_BYTES_PER_RECORD: usize = 200;
 /// Even the smallest run holds a file open, so only so many should be kept.

@@ -15,7 +15,7 @@ use aird_reader::{BandId, Run};
 use crate::cache::{Cache, Weigh};
 
 /// This cache serves all runs, so its size does not depend on the number of readers.
-static BANDS: Cache<(u64, BandId), Band> = Cache::new(64 << 20);
+static BANDS: Cache<(u64, BandId), Band> = Cache::new(48 << 20, 1);
 static NEXT_KEY: AtomicU64 = AtomicU64::new(0);
 
 /// The points of each spectrum of a band, by position.
@@ -66,7 +66,14 @@ impl RunRecords {
     }
 
     fn points(&self, position: usize) -> Result<Spectrum> {
-        let decode = || self.run.band_points(position, Interval::ALL).map(Band);
+        let decode = || {
+            let mut spectra = self.run.band_points(position, Interval::ALL)?;
+            for (_, points) in &mut spectra {
+                // An instrument's integers have no place in mzML, and would only fill the cache.
+                points.measured = None;
+            }
+            Ok(Band(spectra))
+        };
         let band = BANDS.get((self.key, self.run.band_of(position)?), decode)?;
         match band.0.iter().find(|(held, _)| *held == position) {
             Some((_, points)) => Ok(points.clone()),

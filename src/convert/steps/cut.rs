@@ -137,7 +137,7 @@ impl Step for Cut {
         }
         let history = &mut header.outline.description.history;
         history.push(format!("A subset: only {subset} was kept."));
-        self.census.restate(self.format, &mut header.outline);
+        subset::restate_run(self.format, &mut header.outline, &self.census);
         if self.untrue_sums > 0 {
             header.warnings.push(format!(
                 "stored chromatograms such as the TIC sum more than the subset holds; {} left out",

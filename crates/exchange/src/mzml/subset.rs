@@ -17,9 +17,13 @@ use crate::{
     array::{Budget, ValueType},
     base64,
     markup::{Edits, MARK, Role, Slot, damaged},
-    subset::{Census, Sums, narrowed, remove_attribute, remove_element, set_number},
+    remains::{Census, Sums, narrowed},
     text::{Charset, number},
-    xml::{Cursor, Kind, Tag, escape::unescape},
+    xml::{
+        Cursor, Kind, Tag,
+        edit::{remove_attribute, remove_element, set_number},
+        escape::unescape,
+    },
 };
 
 const TIC: u32 = 1000285;

@@ -5,9 +5,12 @@ use aird_format::{Interval, Result};
 use super::peaks::Peaks;
 use crate::{
     markup::{Edits, MARK, Slot, integer},
-    subset::{Census, Sums, narrowed, remove_attribute, set_number},
+    remains::{Census, Sums, narrowed},
     text::{number, shortest},
-    xml::Cursor,
+    xml::{
+        Cursor,
+        edit::{remove_attribute, set_number},
+    },
 };
 
 /// Leaves the lengths and the peaks' text for export to work out from the points.

@@ -16,7 +16,7 @@ use aird_format::{Error, ErrorKind, Result};
 use crate::{Document, cache::Cache};
 
 /// The documents used last, of all mounts. One that is open is also held by its readers.
-static DOCUMENTS: Cache<Stamp, Document> = Cache::new(32 << 20);
+static DOCUMENTS: Cache<Stamp, Document> = Cache::new(32 << 20, 1);
 
 /// What tells one version of a file from any other.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,10 +1,11 @@
 //! The profile that `AWS_PROFILE` names, as the variables that would say the same.
 
-use std::{env, fs, path::PathBuf};
+use std::{collections::BTreeMap, env, fs, path::PathBuf};
 
 use aird_format::{Error, Result};
 
-use super::settings::Variables;
+/// Values by name.
+pub(super) type Variables = BTreeMap<String, String>;
 
 /// The settings of a profile that we use, and the variable that overrules each.
 const SETTINGS: [(&str, &str); 6] = [

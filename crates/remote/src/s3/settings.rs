@@ -5,7 +5,6 @@
 //! requests go unsigned unless the variables name a source of credentials.
 
 use std::{
-    collections::BTreeMap,
     env,
     net::{IpAddr, Ipv6Addr},
     path::PathBuf,
@@ -16,9 +15,7 @@ use http::HeaderValue;
 use object_store::aws::{AmazonS3Builder, AmazonS3ConfigKey};
 use reqwest::Url;
 
-use super::profile;
-
-pub(super) type Variables = BTreeMap<String, String>;
+use super::profile::{self, Variables};
 
 const CONTAINER_URI: &str = "AWS_CONTAINER_CREDENTIALS_FULL_URI";
 const CONTAINER_TOKEN: &str = "AWS_CONTAINER_AUTHORIZATION_TOKEN";

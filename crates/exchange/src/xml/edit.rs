@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::{markup::Edits, text::shortest, xml::Cursor};
+use super::Cursor;
+use crate::{markup::Edits, text::shortest};
 
 /// Sets an attribute's value, if the tag has that attribute.
 pub(crate) fn set_number(edits: &mut Edits, span: Option<Range<usize>>, value: f64) {
