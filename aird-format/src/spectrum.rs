@@ -39,6 +39,14 @@ impl Spectrum {
         Some(&array.values)
     }
 
+    /// The ion mobility of each point: its own, or else that of the whole scan.
+    pub fn point_mobilities(&self) -> Option<std::borrow::Cow<'_, [f64]>> {
+        match self.mobility() {
+            Some(own) => Some(own.into()),
+            None => Some(vec![self.meta.mobility?; self.mz.len()].into()),
+        }
+    }
+
     /// Orders the points by m/z, carrying every array along. Equal values keep their order.
     ///
     /// # Panics

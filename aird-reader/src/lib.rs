@@ -48,4 +48,4 @@ pub use request::{plan::Plan, selector::Selector, value::Request};
 pub use run::BandId;
 pub use run::Run;
 pub use salvage::Salvage;
-pub use series::{Points, Series, Trace, target::Target};
+pub use series::{Points, Series, Trace, mobility::Mobilogram, target::Target};

@@ -1,6 +1,7 @@
 //! Some spectra of a run, and the questions asked across them.
 
 mod buckets;
+pub mod mobility;
 pub mod target;
 mod timeline;
 mod xic;
@@ -86,6 +87,8 @@ pub struct Points {
     pub mz: Vec<f64>,
     /// Each point's intensity.
     pub intensity: Vec<f64>,
+    /// Each point's ion mobility, its own or its scan's, if the spectra have any.
+    pub mobility: Option<Vec<f64>>,
 }
 
 impl fmt::Debug for Series {
@@ -258,21 +261,6 @@ impl Series {
             trace = trace.merge_frames(merge);
         }
         Ok(trace)
-    }
-
-    /// The points whose m/z lies in `mz`. With [`Series::between`] this is a rectangle.
-    pub fn points(&self, mz: RangeInclusive<f64>) -> Result<Points> {
-        let mut found = Vec::new();
-        self.visit(mz, |row, mz, intensity| found.push((row, mz, intensity)))?;
-        found.sort_by_key(|&(row, ..)| row);
-        let mut points = Points::default();
-        for (row, mz, intensity) in found {
-            points.index.push(self.indices()[row]);
-            points.rt.push(self.rt()[row]);
-            points.mz.push(mz);
-            points.intensity.push(intensity);
-        }
-        Ok(points)
     }
 
     /// Calls `visitor` with the row, m/z and intensity of each point whose m/z lies in `mz`,

@@ -2,6 +2,7 @@
 
 mod floor;
 mod large_file;
+mod mobility;
 mod readers;
 mod reads;
 mod real_run;
@@ -18,6 +19,7 @@ const USAGE: &str = "usage: aird-benches JOB
   read READER FILE MZ...      time every kind of read, with an XIC at each MZ
   look-up READER FILE MZ...   the same, less reading every spectrum
   real-run AIRD MZML          time lookups, iteration and an XIC, in turns with mzdata
+  mobility-xic AIRD MZ...     time opening and one XIC in a mobility range, at each MZ
   floor MZML                  time decoding base64 and inflating, and nothing else
   convert-ionic MZML ION      time Ionic's conversion
   large-file AIRD BYTES       write a file of at least that size, and check reads from it
@@ -51,6 +53,9 @@ fn run(arguments: &[&str]) -> Result<Value> {
             time(Path::new(file), &targets?, job == "read")
         }
         ["real-run", aird, mzml] => real_run::time(Path::new(aird), Path::new(mzml)),
+        ["mobility-xic", aird, ref mz @ ..] if !mz.is_empty() => {
+            mobility::time(Path::new(aird), mz)
+        }
         ["floor", mzml] => floor::time(Path::new(mzml)),
         ["convert-ionic", mzml, ion] => {
             let (seconds, ()) = timed(|| Ok(ionic::convert_file(mzml, ion, &Default::default())?))?;

@@ -1,9 +1,12 @@
+mod mobility;
+
 use std::path::PathBuf;
 
 use aird_format::{Interval, Result, Tolerance};
 use aird_reader::{Plan, Request, Run, parse_mz};
 use aird_table::{Field, Targets};
 
+use self::mobility::Along;
 use super::{
     destination::{Destination, warn, warn_of},
     selection::Selection,
@@ -40,6 +43,9 @@ pub struct Args {
     /// Only the spectra between these times, ends included: seconds, or as 12.5min:14min
     #[arg(long, value_name = "START:END", value_parser = Interval::parse_times)]
     rt: Option<Interval>,
+    /// What the traces run along; with mobility, that column takes the place of rt
+    #[arg(long, value_name = "AXIS", default_value = "time", ignore_case = true)]
+    along: Along,
     #[command(flatten)]
     destination: Destination,
     #[command(flatten, next_help_heading = "Choosing spectra (MS1 by default)")]
@@ -60,7 +66,7 @@ pub fn run(args: Args) -> Result<()> {
         .iter()
         .any(|label| label.precursor_mz != args.selection.request().precursor_mz);
     let with_name = labels.iter().any(|label| label.name.is_some());
-    let mut fields = Vec::from(["mz", "rt", "intensity"].map(Field::number));
+    let mut fields = Vec::from(["mz", args.along.column(), "intensity"].map(Field::number));
     if with_precursor {
         fields.push(Field::number("precursor_mz"));
     }
@@ -70,14 +76,14 @@ pub fn run(args: Args) -> Result<()> {
     let mut table = args.destination.table(&args.file, fields)?;
     #[cfg(feature = "view")]
     args.destination
-        .draw(|| figure(&run, &plan, &labels, args.tolerance))?;
+        .draw(|| figure(&run, &plan, &labels, &args))?;
 
     let mut labels = labels.iter();
-    for batch in plan.batches() {
+    for batch in args.along.batches(&plan) {
         for (trace, label) in batch?.iter().zip(&mut labels) {
             let mut values = vec![
                 label.mz.into(),
-                (&trace.rt).into(),
+                (&trace.places).into(),
                 (&trace.intensity).into(),
             ];
             if with_precursor {
@@ -130,28 +136,25 @@ impl Label {
 }
 
 #[cfg(feature = "view")]
-fn figure(
-    run: &Run,
-    plan: &Plan,
-    labels: &[Label],
-    tolerance: Tolerance,
-) -> Result<aird_plot::Figure> {
+fn figure(run: &Run, plan: &Plan, labels: &[Label], args: &Args) -> Result<aird_plot::Figure> {
+    let tolerance = args.tolerance;
     super::destination::check_plotted(labels.len())?;
-    let batches = plan.batches().collect::<Result<Vec<_>>>()?;
+    let batches = args.along.batches(plan).collect::<Result<Vec<_>>>()?;
     let legend = |label: &Label| match (&label.name, label.precursor_mz) {
         (Some(name), _) => name.clone(),
         (None, Some(precursor)) => format!("m/z {precursor} → {}", label.mz),
         (None, None) => format!("m/z {}", label.mz),
     };
     let traces: Vec<_> = (labels.iter().zip(batches.iter().flatten()))
-        .map(|(label, trace)| (legend(label), &trace.rt[..], &trace.intensity[..]))
+        .map(|(label, trace)| (legend(label), &trace.places[..], &trace.intensity[..]))
         .collect();
     let subject = match &traces[..] {
         [(only, ..)] => format!("{only} ± {tolerance}"),
         _ => format!("XICs at ± {tolerance}"),
     };
-    Ok(aird_plot::traces(
-        &traces,
-        &super::destination::title(run, subject),
-    ))
+    let title = super::destination::title(run, subject);
+    Ok(match args.along {
+        Along::Time => aird_plot::traces(&traces, &title),
+        Along::Mobility => aird_plot::mobilograms(&traces, &title),
+    })
 }

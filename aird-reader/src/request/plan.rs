@@ -10,7 +10,7 @@ use aird_format::{Error, Interval, Result};
 use rayon::prelude::*;
 
 use super::{level::Levels, listing, resolver::Resolver, rules::Rules, value::Request};
-use crate::series::{Series, Trace, target::Target};
+use crate::series::{Series, Trace, mobility::Mobilogram, target::Target};
 
 /// About how many values of traces [`Plan::batches`] holds at a time.
 const BATCH_VALUES: usize = 1 << 23;
@@ -153,6 +153,17 @@ impl Plan {
             Some(target) => self.resolver.series()[entry.series].xic(target),
             None => self.series(position).tic(),
         }
+    }
+
+    /// The mobilogram of the request at a position, read on the calling thread.
+    ///
+    /// # Panics
+    /// If there is no such request.
+    pub fn mobilogram(&self, position: usize) -> Result<Mobilogram> {
+        let Some(target) = &self.entries[position].target else {
+            return Err(Error::invalid("a mobilogram needs an m/z"));
+        };
+        self.series(position).mobilogram(target)
     }
 
     /// The traces in the requests' order, a bounded number at a time, on the current `rayon` pool.

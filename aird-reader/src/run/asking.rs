@@ -43,6 +43,20 @@ impl Run {
         Ok(plan)
     }
 
+    /// The intensity of the request's m/z along ion mobility, summed over its times.
+    ///
+    /// ```no_run
+    /// use aird_reader::{Interval, Request, Run};
+    ///
+    /// let request = Request::default().with_mz(599.33).with_rt(Interval::new(2400.0, 2410.0));
+    /// let mobilogram = Run::open("run.aird")?.mobilogram(&request)?;
+    /// println!("{:?}", mobilogram.mobility);
+    /// # Ok::<(), aird_reader::Error>(())
+    /// ```
+    pub fn mobilogram(&self, request: &Request) -> Result<crate::Mobilogram> {
+        self.plan(std::slice::from_ref(request))?.mobilogram(0)
+    }
+
     /// The like scans that traces for this request would run through. If it has no m/z, each XIC of
     /// the series leaves out the scans that did not measure its own.
     pub fn trace_scans(&self, request: &Request) -> Result<Series> {

@@ -68,6 +68,23 @@ pub fn traces(traces: &[(String, &[f64], &[f64])], title: &str) -> Figure {
     Figure(chart.draw())
 }
 
+/// Draws intensity against ion mobility, as sticks: a line would bridge the empty mobilities.
+pub fn mobilograms(traces: &[(String, &[f64], &[f64])], title: &str) -> Figure {
+    let mut series = Vec::new();
+    for (name, mobility, intensity) in traces {
+        series.push(Series::new(name, mobility, intensity));
+    }
+    let chart = Chart {
+        title,
+        x_title: "Ion mobility",
+        series,
+        sticks: true,
+        label_decimals: 3,
+        most_labels: 4,
+    };
+    Figure(chart.draw())
+}
+
 impl Figure {
     /// The drawing as an SVG document, whose text stays editable.
     pub fn to_svg(&self) -> String {

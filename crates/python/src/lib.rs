@@ -7,6 +7,7 @@ mod convert;
 mod error;
 mod extract;
 mod keywords;
+mod mobility;
 mod quantify;
 mod reader;
 mod records;
@@ -62,6 +63,7 @@ mod _aird {
         convert::convert,
         extract::{extract, extract_to},
         is_url, main,
+        mobility::{is_mobility, tdf_files, vendor_tables},
         quantify::{quantify_runs, quantify_to},
         reader::{Reader, SpectrumIterator},
         records::{scan_number, window_bounds},

@@ -190,6 +190,20 @@ impl Reader {
         Ok(traced(py, trace, warnings))
     }
 
+    /// The mobilities and intensities, and the warnings about them.
+    fn mobilogram<'py>(
+        &self,
+        py: Python<'py>,
+        mz: f64,
+        selection: Keywords<'_>,
+    ) -> PyResult<Traced<'py>> {
+        let plan = self.plan(py, selection.request()?.with_mz(mz))?;
+        let warnings = plan.warnings().iter().map(|it| with_keywords(it)).collect();
+        let found = interruptible(py, None, move |_| plan.mobilogram(0))?;
+        let mobility = found.mobility.into_pyarray(py);
+        Ok((mobility, found.intensity.into_pyarray(py), warnings))
+    }
+
     fn tic<'py>(&self, py: Python<'py>, selection: Keywords<'_>) -> PyResult<Traced<'py>> {
         let plan = self.plan(py, selection.request()?)?;
         let series = plan.series(0);

@@ -87,6 +87,9 @@ pub fn points(py: Python<'_>, points: Points) -> PyResult<Bound<'_, PyDict>> {
     columns.set_item("rt", points.rt.into_pyarray(py))?;
     columns.set_item("mz", points.mz.into_pyarray(py))?;
     columns.set_item("intensity", points.intensity.into_pyarray(py))?;
+    if let Some(mobility) = points.mobility {
+        columns.set_item("mobility", mobility.into_pyarray(py))?;
+    }
     Ok(columns)
 }
 
@@ -103,10 +106,18 @@ pub fn join(parts: impl Iterator<Item = Result<Points>>) -> Result<Points> {
     let mut all = Points::default();
     for part in parts {
         let part = part?;
+        if let Some(own) = part.mobility {
+            let mobility = all.mobility.get_or_insert_default();
+            mobility.resize(all.mz.len(), f64::NAN);
+            mobility.extend(own);
+        }
         all.index.extend(part.index);
         all.rt.extend(part.rt);
         all.mz.extend(part.mz);
         all.intensity.extend(part.intensity);
+    }
+    if let Some(mobility) = &mut all.mobility {
+        mobility.resize(all.mz.len(), f64::NAN);
     }
     Ok(all)
 }

@@ -1,6 +1,7 @@
 import { messageOf, request, urlOf } from "./api.js";
 import { header } from "./panels/header.js";
 import { HeatMapPanel } from "./panels/heat-map.js";
+import { MobilityMapPanel } from "./panels/mobility-map.js";
 import { scanTable } from "./panels/scan-table.js";
 import { SpectrumPanel } from "./panels/spectrum.js";
 import { chromatogramPanel, libraryPanel, overviewPanel, xicPanel } from "./panels/traces.js";
@@ -13,6 +14,7 @@ const showHeader = header();
 const overview = overviewPanel();
 const spectrum = new SpectrumPanel();
 const map = new HeatMapPanel((time) => overview.traces.spectrumAt(time));
+const mobilityMap = new MobilityMapPanel();
 const others = [xicPanel(), libraryPanel(), chromatogramPanel(), scanTable()];
 /** @type {string | null} */
 let failure = null;
@@ -26,6 +28,7 @@ state.onChange(() => {
   spectrum.update(run);
   if (shared.cursor !== cursor) overview.update(run);
   for (const update of others) update(run);
+  mobilityMap.update(run);
   // Last, since its request depends on the room that the others leave.
   map.update(run);
 });

@@ -40,6 +40,8 @@ export const shared = {
   apex: null,
   /** @type {number | null} Where the spectrum on show lies on the time axis. */
   cursor: null,
+  /** @type {number | null} The spectrum on show, if its points have a mobility. */
+  frameSpectrum: null,
 };
 
 /** @param {Input<unknown>} input */

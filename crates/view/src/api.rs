@@ -3,6 +3,7 @@
 pub(crate) mod assays;
 pub(crate) mod chromatograms;
 pub(crate) mod heat_map;
+pub(crate) mod mobility_map;
 mod overlay;
 pub(crate) mod scans;
 pub(crate) mod spectrum;

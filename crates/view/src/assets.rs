@@ -37,6 +37,7 @@ pub(crate) const ASSETS: &[(&str, &str, &str)] = &[
     page!(SCRIPT, "panels/header.js"),
     page!(SCRIPT, "panels/heat-map.js"),
     page!(SCRIPT, "panels/metadata.js"),
+    page!(SCRIPT, "panels/mobility-map.js"),
     page!(SCRIPT, "panels/panel.js"),
     page!(SCRIPT, "panels/scan-table.js"),
     page!(SCRIPT, "panels/spectrum.js"),

@@ -16,7 +16,7 @@ use serde::de::DeserializeOwned;
 use tokio::sync::Semaphore;
 
 use crate::{
-    api::{assays, chromatograms, heat_map, scans, spectrum, summary, traces},
+    api::{assays, chromatograms, heat_map, mobility_map, scans, spectrum, summary, traces},
     assets::ASSETS,
     catalog::{Catalog, Inputs},
     guard,
@@ -55,6 +55,7 @@ fn router(catalog: Catalog) -> Router {
         .route("/api/markers", api(scans::markers))
         .route("/api/locate", api(spectrum::locate))
         .route("/api/heat-map", api(heat_map::heat_map))
+        .route("/api/mobility-map", api(mobility_map::mobility_map))
         .route("/api/assays", api(assays::search))
         .route("/api/fragments", api(assays::fragments))
         .route("/api/chromatogram-list", api(chromatograms::list))

@@ -102,6 +102,13 @@ fn table(spectrum: &Spectrum, format: TableFormat) -> Result<Vec<u8>> {
         fields.push(Field::number(&array.name));
         values.push(Value::Numbers(&array.values));
     }
+    let mobilities = spectrum.point_mobilities();
+    if let Some(mobilities) = &mobilities
+        && spectrum.arrays.iter().all(|it| it.name != "mobility")
+    {
+        fields.push(Field::number("mobility"));
+        values.push(Value::Numbers(mobilities));
+    }
     let mut table = TableWriter::new(Vec::new(), format, fields)?;
     table.push(&values)?;
     table.finish()

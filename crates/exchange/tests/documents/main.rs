@@ -2,17 +2,21 @@
 
 mod generate;
 
-use aird_exchange::{Arrays, Fidelity, Format, OriginalWriter, Outline, Reader, Record, WriteOptions, Writer};
+use aird_exchange::{
+    Arrays, Fidelity, Format, OriginalWriter, Outline, Reader, Record, WriteOptions, Writer,
+};
 use aird_format::{Precision, Result};
 use generate::{Document, document};
 use proptest::{prelude::*, sample::Index};
 
 fn read(text: &[u8]) -> Result<(Outline, Vec<Record>)> {
     let mut records = Vec::new();
-    let summary = Reader::new(text)?.with_fidelity(Fidelity::Bytes).for_each(|record| {
-        records.push(record);
-        Ok(())
-    })?;
+    let summary = Reader::new(text)?
+        .with_fidelity(Fidelity::Bytes)
+        .for_each(|record| {
+            records.push(record);
+            Ok(())
+        })?;
     Ok((summary.outline, records))
 }
 

@@ -12,6 +12,7 @@ from . import cohort
 from ._aird import __version__
 from ._convert import Conversion, convert
 from ._errors import AirdWarning, FormatError, NotFoundError
+from ._mobility import Mobilogram
 from ._quantify import quantify
 from ._records import Chromatogram, Precursor, Spectrum
 from ._run import Run, open
@@ -26,6 +27,7 @@ __all__ = [
     "Chromatograms",
     "Conversion",
     "FormatError",
+    "Mobilogram",
     "NotFoundError",
     "Precursor",
     "Run",

@@ -42,9 +42,10 @@ def convert(
 ) -> Conversion:
     """Converts between Aird, mzML, mzXML and MGF. The output appears whole or not at all.
 
-    `source` is a path or URL, recognised by its content. `output` is a file, whose extension gives
-    the format, or a folder that exists; by default the output lies beside the source. `force`
-    replaces a file that exists. `progress` is told the fraction done now and then.
+    `source` is a path or URL, recognised by its content, or a Bruker timsTOF folder. `output` is a
+    file, whose extension gives the format, or a folder that exists; by default the output lies
+    beside the source. `force` replaces a file that exists.
+    `progress` is told the fraction done now and then.
 
     The options are the flags of `aird convert`: `lossless`, `mz_decimals`, `mz_error`,
     `intensity_error`, `intensity_decimals`, `drop_zeros`, `layers`, `codec`, `no_json`, `threads`,

@@ -120,10 +120,22 @@ class Spectrum(Tabular):
         """The vendor's scan number, where the source states one or the id holds one."""
         return _aird.scan_number(self.id) if self.stated_scan is None else self.stated_scan
 
+    @property
+    def point_mobilities(self) -> Floats | None:
+        """The ion mobility of each point: its own, or else that of the whole scan."""
+        for name, values in self.arrays.items():
+            accession, _unit = self.array_terms.get(name, (None, None))
+            if _aird.is_mobility(name, accession):
+                return values
+        return None if self.mobility is None else np.full(len(self.mz), self.mobility)
+
     def to_dict(self) -> Columns:
-        """The columns `mz`, `intensity` and then any further arrays."""
+        """The columns `mz`, `intensity`, any further arrays, and `mobility` if there is any."""
         own = {"mz": self.mz, "intensity": self.intensity}
-        return own | {f"{k} (2)" if k in own else k: v for k, v in self.arrays.items()}
+        columns = own | {f"{k} (2)" if k in own else k: v for k, v in self.arrays.items()}
+        if (mobilities := self.point_mobilities) is not None:
+            columns.setdefault("mobility", mobilities)
+        return columns
 
     def to_matchms(self) -> matchms.Spectrum:
         """The spectrum as matchms holds it, with the time in seconds and a signed charge."""

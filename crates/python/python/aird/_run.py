@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _aird, _pyopenms, _targets
 from ._errors import NotFoundError, warn
+from ._mobility import Mobilogram
 from ._options import (
     ChannelOptions,
     ExtractOptions,
@@ -156,6 +157,23 @@ class Run(Spectra):
         warn(self.name, warnings)
         return Traces(flat, listed.table())
 
+    def mobilogram(
+        self,
+        mz: float,
+        tolerance: str = "10ppm",
+        precursor: float | None = None,
+        *,
+        rt: Times | None = None,
+        mobility: Range | None = None,
+        **channel: Unpack[ChannelOptions],
+    ) -> Mobilogram:
+        """The points that `xic` would sum, summed by ion mobility instead of by spectrum."""
+        more = {"tolerance": tolerance, "precursor": precursor, "rt": rt, "mobility": mobility}
+        keywords = checked(channel, ChannelOptions, **more)
+        mobilities, intensity, warnings = self._source.reader().mobilogram(mz, keywords)
+        warn(self.name, warnings)
+        return Mobilogram(mobilities, intensity, mz_name(mz))
+
     def tic(self, *, mobility: Range | None = None, **selection: Unpack[Selection]) -> Trace:
         """The total ion current of each spectrum. `mobility` only picks a diaPASEF window."""
         keywords = checked(selection, Selection, mobility=mobility)
@@ -175,8 +193,8 @@ class Run(Spectra):
     ) -> Table:
         """Every point in a rectangle of `mz` and `rt`, edges included.
 
-        The columns are `index` (the spectrum's), `rt`, `mz` and `intensity`. `mobility` only picks
-        a diaPASEF window.
+        The columns are `index` (the spectrum's), `rt`, `mz`, `intensity` and, if the spectra have
+        any, `mobility`. The argument `mobility` only picks a diaPASEF window.
         """
         keywords = checked(selection, Selection, mz=mz, mobility=mobility)
         return Table(self._source.reader().points(keywords))
@@ -204,6 +222,10 @@ class Run(Spectra):
         """`extract` in bounded memory, into a `.tsv`, `.parquet`, `.mzML` or `.sqMass` file."""
         keywords = checked(options, ExtractOptions)
         warn(self.name, _aird.extract_to(self._source.reader(), library, output, force, keywords))
+
+    def vendor_tables(self) -> dict[str, dict[str, list[Any]]]:
+        """The columns of each table of the Bruker folder that the run was made from."""
+        return _aird.vendor_tables(self._source.reader())
 
     def verify(self) -> list[str]:
         """Checks every checksum, and describes each damaged part. A whole file gives none."""

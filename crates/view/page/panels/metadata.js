@@ -31,6 +31,7 @@ import { count, intensity, rounded } from "../format.js";
  * @typedef {object} Reply
  * @property {Meta} meta
  * @property {{target: number, bounds: Span | null} | null} window
+ * @property {boolean} hasMobility
  * @property {boolean} profile
  * @property {number | null} block
  * @property {number | null} before The previous spectrum of the block.

@@ -84,6 +84,7 @@ export class SpectrumPanel {
     this.#previous.disabled = !index;
     this.#next.disabled = index === null || index + 1 >= run.spectra;
     shared.cursor = (run.rtRange ? reply?.meta.rt : reply?.meta.index) ?? null;
+    shared.frameSpectrum = reply?.hasMobility ? reply.meta.index : null;
     if (this.#replyChanged(reply)) {
       showFacts(this.#metadata, reply ? factsOf(reply) : []);
       panel.note("");

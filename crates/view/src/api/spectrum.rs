@@ -51,6 +51,7 @@ pub(crate) fn spectrum(inputs: &Inputs, query: SpectrumQuery) -> Result<Vec<u8>>
         "window": meta.window(),
         "profile": aird_plot::is_profile(&spectrum),
         "block": place.map(|(block, _)| block),
+        "hasMobility": spectrum.point_mobilities().is_some(),
         "before": before,
         "after": after,
         "survey": survey_of(&open, meta)?,

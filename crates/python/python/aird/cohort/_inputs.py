@@ -14,6 +14,7 @@ from .._source import absolute
 Runs: TypeAlias = Location | Iterable[Location] | Mapping[str, Location]
 
 AIRD = re.compile(r"\.aird$", re.IGNORECASE)
+BRUKER = re.compile(r"\.d$", re.IGNORECASE)
 EXCHANGE = re.compile(r"\.(mzml|mzxml|mgf)(\.gz)?$", re.IGNORECASE)
 
 
@@ -38,18 +39,26 @@ def named(runs: Runs, wanted: re.Pattern[str]) -> dict[str, str]:
 
 
 def _listed(location: Location, wanted: re.Pattern[str]) -> list[Location]:
-    if _aird.is_url(os.fspath(location)) or os.path.isfile(location):
+    if _aird.is_url(os.fspath(location)) or os.path.isfile(location) or _aird.tdf_files(location):
         return [location]
     found = [it for it in Path(location).iterdir() if wanted.search(it.name) and it.name[0] != "."]
+    if wanted is EXCHANGE:
+        found += _bruker_runs(Path(location), {_stem(str(it)) for it in found})
     if not found:
         kinds = ".aird" if wanted is AIRD else "mzML, mzXML or MGF"
         raise FileNotFoundError(f"{location}: the folder has no {kinds} files")
     return [*sorted(found)]
 
 
+def _bruker_runs(folder: Path, taken: set[str]) -> list[Path]:
+    """An mzML file of a run's name was most likely made from it, and stands for it."""
+    runs = [it for it in folder.iterdir() if it.name[0] != "." and _aird.tdf_files(it)]
+    return [run for run in runs if run.is_dir() and _stem(str(run)) not in taken]
+
+
 def _stem(location: str) -> str:
     if _aird.is_url(location):
         name = unquote(_aird.redact(location).partition("?")[0].rpartition("/")[2])
     else:
-        name = os.path.basename(location)
-    return AIRD.sub("", EXCHANGE.sub("", name))
+        name = Path(location).name
+    return AIRD.sub("", EXCHANGE.sub("", BRUKER.sub("", name)))

@@ -45,8 +45,8 @@ def _identity(location: str) -> object:
     if _aird.is_url(location):
         # The query is left out, because a signed URL is signed anew.
         return _aird.redact(location)
-    status = os.stat(location)
-    return status.st_size, status.st_mtime_ns
+    statuses = [os.stat(file) for file in _aird.tdf_files(location) or [Path(location)]]
+    return sum(it.st_size for it in statuses), max(it.st_mtime_ns for it in statuses)
 
 
 class Task(ABC):
