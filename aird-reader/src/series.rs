@@ -1,6 +1,7 @@
 //! Some spectra of a run, and the questions asked across them.
 
 mod buckets;
+mod mobile_points;
 pub mod mobility;
 pub mod target;
 mod timeline;

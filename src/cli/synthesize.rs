@@ -37,6 +37,12 @@ pub struct Args {
     /// Make m/z values widened 32-bit floats, as in many Orbitrap files
     #[arg(long)]
     single_precision_mz: bool,
+    /// Add what makes real runs hard: faint and unlisted peptides, shared fragments, drift
+    #[arg(long)]
+    hard: bool,
+    /// Give every point an ion mobility
+    #[arg(long)]
+    mobility: bool,
     /// The same seed and options give the same files
     #[arg(long, value_name = "N", default_value_t = Options::default().seed)]
     seed: u64,
@@ -67,6 +73,8 @@ impl Args {
         options.overlap = self.overlap;
         options.variable_windows = self.variable_windows;
         options.single_precision_mz = self.single_precision_mz;
+        options.hard = self.hard;
+        options.mobility = self.mobility;
         options.seed = self.seed;
         options
     }

@@ -76,10 +76,43 @@ def read_library(path):
     return library
 
 
-class Scorer:
-    """Scores peak groups whose bounds are given."""
+def _access(spectra):
+    experiment = oms.MSExperiment()
+    experiment.setSpectra(spectra)
+    return oms.SpectrumAccessOpenMS(experiment)
 
-    def __init__(self, library_path, transformation):
+
+def _windows(spectra):
+    """The MS2 spectra that have peaks, by their window's centre."""
+    windows = {}
+    for spectrum in spectra:
+        if spectrum.getMSLevel() == 2 and spectrum.size():
+            windows.setdefault(spectrum.getPrecursors()[0].getMZ(), []).append(spectrum)
+    return {centre: _access(own) for centre, own in windows.items()}
+
+
+def _resampled(trace, grid, left, right):
+    """An MS1 trace on the fragments' times, as OpenSWATH's picker hands it to the scores."""
+
+    def widened(times):
+        first, end = np.searchsorted(times, left), np.searchsorted(times, right, "right")
+        return slice(max(first - 1, 0), end + 1)
+
+    rt, intensity = trace.get_peaks()
+    grid = grid[widened(grid)]
+    values = np.zeros(len(grid))
+    for time, value in zip(rt[widened(rt)], intensity[widened(rt)], strict=True):
+        values += [value * np.interp(time, grid, unit) for unit in np.eye(len(grid))]
+    resampled = oms.MSChromatogram()
+    resampled.setNativeID(trace.getNativeID())
+    resampled.set_peaks((grid, values.astype(np.float32)))
+    return resampled
+
+
+class Scorer:
+    """Scores peak groups whose bounds are given, as OpenSwathWorkflow does by default."""
+
+    def __init__(self, run_path, library_path, transformation):
         self.library = oms.LightTargetedExperiment()
         oms.OpenSwathDataAccessHelper.convertTargetedExp(read_library(library_path), self.library)
         self.transitions = {}
@@ -90,9 +123,15 @@ class Scorer:
         parameters = self.finder.getDefaults()
         parameters.setValue("rt_normalization_factor", 100.0)
         parameters.setValue("Scores:use_elution_model_score", "false")
-        parameters.setValue("Scores:use_dia_scores", "false")
+        for name in ["mi_score", "ms1_correlation", "ms1_fullscan", "ms1_mi"]:
+            parameters.setValue(f"Scores:use_{name}", "true")
         self.finder.setParameters(parameters)
         self.finder.prepareProteinPeptideMaps_(self.library)
+        spectra = load(run_path).getSpectra()
+        self.windows = _windows(spectra)
+        surveys = [s for s in spectra if s.getMSLevel() == 1 and s.size()]
+        self.finder.setMS1Map(_access(surveys))
+        self.last_survey = surveys[-1].getRT()
 
     def score(self, precursor, traces, apex, left, right):
         group = oms.LightMRMTransitionGroupCP()
@@ -109,6 +148,11 @@ class Scorer:
             if transition.isDetectingTransition():
                 area += part.getIntensity()
                 whole += float(np.sum(traces[name].get_peaks()[1], dtype=float))
+        grid = traces[name].get_peaks()[0]
+        for name in [f"{precursor}_Precursor_i{isotope}" for isotope in range(4)]:
+            group.addPrecursorChromatogram(traces[name], name)
+            part = self._integrate(_resampled(traces[name], grid, left, right), left, right)
+            feature.addPrecursorFeature(part, name)
         feature.setRT(apex)
         feature.setIntensity(area)
         for key, value in [("leftWidth", left), ("rightWidth", right), ("total_xic", whole)]:
@@ -116,8 +160,16 @@ class Scorer:
         feature.setMetaValue("PeptideRef", precursor)
         group.addFeature(feature)
         scored = oms.FeatureMap()
-        self.finder.scorePeakgroups(group, self.transformation, [], scored, False)
+        window = self._window(transition.precursor_mz)
+        self.finder.scorePeakgroups(group, self.transformation, [window], scored, False)
         return scored[0]
+
+    def _window(self, precursor_mz):
+        window = oms.SwathMap()
+        window.center = min(self.windows, key=lambda centre: abs(centre - precursor_mz))
+        window.lower, window.upper, window.ms1 = precursor_mz - 1, precursor_mz + 1, False
+        window.setSpectrumPtr(self.windows[window.center])
+        return window
 
     @staticmethod
     def _integrate(trace, left, right):
@@ -133,3 +185,27 @@ class Scorer:
         part.setMetaValue("native_id", trace.getNativeID())
         part.setMetaValue("peak_apex_int", peak.height)
         return part
+
+
+# Where OpenMS's name for a score is not that of its own tables.
+META_NAMES = {
+    "var_ms1_isotope_corr": "var_ms1_isotope_correlation",
+}
+
+
+def compare_scores(scorer, traces, groups):
+    """For each column that OpenMS has too, the number of peak groups in which it differs."""
+    disagreements = {}
+    wanted = [name for name in groups.columns if "var_" in name] + ["sn_ratio", "norm_RT"]
+    # After the last MS1 spectrum, OpenMS finds none to be nearest.
+    for group in groups[scorer.last_survey >= groups.RT].to_dict("records"):
+        place = (group["RT"], group["leftWidth"], group["rightWidth"])
+        feature = scorer.score(group["transition_group_id"], traces, *place)
+        theirs = {"Intensity": feature.getIntensity()}
+        for name in wanted:
+            if feature.metaValueExists(META_NAMES.get(name, name)):
+                theirs[name] = feature.getMetaValue(META_NAMES.get(name, name))
+        for name, value in theirs.items():
+            differs = not np.isclose(group[name], value, rtol=1e-5, atol=1e-5)
+            disagreements[name] = disagreements.get(name, 0) + differs
+    return disagreements

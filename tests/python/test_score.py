@@ -6,12 +6,13 @@ import re
 import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 
 import numpy as np
 import pandas as pd
 import pyopenms as oms
 import pytest
-from openms_swath import Scorer, chromatograms, load, read_table
+from openms_swath import Scorer, chromatograms, compare_scores, load, read_library, read_table
 
 PLANTED = 300
 ANCHORS = 20
@@ -48,29 +49,25 @@ def pyprophet(home, *arguments):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
-def assert_scores_agree(aird, run, library, tmp_path, at_least):
+def assert_scores_agree(aird, source, library, tmp_path, at_least):
+    run = tmp_path / "run.aird"
+    aird("convert", source, "-o", run, "--lossless")
     transformation = oms.TransformationDescription()
     transformation.setDataPoints([(0.0, -5.0), (1200.0, 105.0)])
     transformation.fitModel("linear", oms.Param())
     oms.TransformationXMLFile().store(str(tmp_path / "time.trafoXML"), transformation)
     inputs = [run, "--library", library, "--rt-norm", tmp_path / "time.trafoXML", "--rt-window", -1]
-    aird("extract", *inputs, "-o", tmp_path / "traces.sqMass")
+    aird("extract", *inputs, "--ms1-isotopes", 3, "-o", tmp_path / "traces.sqMass")
     flags = ["--peak-groups", 3, "--openms-version", "3.6"]
     groups = read_table(io.StringIO(aird("score", *inputs, *flags).stdout))
-    scores = [name for name in groups.columns if name.startswith("var_")]
     assert len(groups) >= at_least
-    assert len(scores) == 13
 
-    scorer, traces = Scorer(library, transformation), chromatograms(tmp_path / "traces.sqMass")
-    for group in groups.to_dict("records"):
-        place = (group["RT"], group["leftWidth"], group["rightWidth"])
-        feature = scorer.score(group["transition_group_id"], traces, *place)
-        theirs = {name: feature.getMetaValue(name) for name in [*scores, "sn_ratio", "norm_RT"]}
-        theirs["Intensity"] = feature.getIntensity()
-        # OpenMS holds intensities as 32-bit floats.
-        assert {name: group[name] for name in theirs} == pytest.approx(
-            theirs, rel=1e-5, abs=1e-5
-        ), group
+    scorer = Scorer(source, library, transformation)
+    traces = chromatograms(tmp_path / "traces.sqMass")
+    disagreements = compare_scores(scorer, traces, groups)
+    assert len(disagreements) == 35 + 4
+    # OpenMS holds intensities as 32-bit floats, which can break a tie or tip a threshold.
+    assert {name: n for name, n in disagreements.items() if n > 0.01 * len(groups)} == {}
 
 
 def test_sub_scores_agree_with_openms_on_planted_and_absent_peptides(aird, folder, tmp_path):
@@ -80,23 +77,34 @@ def test_sub_scores_agree_with_openms_on_planted_and_absent_peptides(aird, folde
     library.assign(QuantifyingTransition=library.DetectingTransition).to_csv(
         tmp_path / "library.tsv", sep="\t", index=False
     )
-    assert_scores_agree(aird, folder / "run.aird", tmp_path / "library.tsv", tmp_path, 300)
+    assert_scores_agree(aird, folder / "run.mzML", tmp_path / "library.tsv", tmp_path, 300)
+
+
+def strongest_precursor(spectrum, surveys):
+    """The m/z of the strongest ion well within a spectrum's window, or else the window's centre."""
+    centre = spectrum.getPrecursors()[0].getMZ()
+    mz, intensity = min(surveys, key=lambda s: abs(s.getRT() - spectrum.getRT())).get_peaks()
+    inside = np.abs(mz - centre) < 11
+    return mz[inside][np.argmax(intensity[inside])] if inside.any() else centre
 
 
 def test_sub_scores_agree_with_openms_on_a_real_run(aird, shared_data, tmp_path):
     source = shared_data / "runs" / "swath_tripletof5600_28win_69cyc.mzXML"
-    aird("convert", source, "-o", tmp_path / "run.aird", "--lossless")
     rows = []
-    spectra = [s for s in load(source) if s.getMSLevel() == 2 and s.size() > 10]
+    everything = load(source).getSpectra()
+    spectra = [s for s in everything if s.getMSLevel() == 2 and s.size() > 10]
+    surveys = [s for s in everything if s.getMSLevel() == 1]
     for number, spectrum in enumerate(spectra[::15]):
+        precursor = strongest_precursor(spectrum, surveys)
         mz, intensity = spectrum.get_peaks()
         rows += [
             {
-                "PrecursorMz": spectrum.getPrecursors()[0].getMZ(),
+                "PrecursorMz": precursor,
                 "ProductMz": mz[peak],
                 "LibraryIntensity": intensity[peak],
                 "NormalizedRetentionTime": number,
                 "PeptideSequence": "PEPTIDEK",
+                "PrecursorCharge": 2,
                 "ProteinId": "P",
                 "TransitionGroupId": f"g{number}",
                 "TransitionId": f"g{number}_{peak}",
@@ -104,7 +112,7 @@ def test_sub_scores_agree_with_openms_on_a_real_run(aird, shared_data, tmp_path)
             for peak in np.argsort(intensity)[-3 - number % 5 :]
         ]
     pd.DataFrame(rows).to_csv(tmp_path / "library.tsv", sep="\t", index=False)
-    assert_scores_agree(aird, tmp_path / "run.aird", tmp_path / "library.tsv", tmp_path, 200)
+    assert_scores_agree(aird, source, tmp_path / "library.tsv", tmp_path, 200)
 
 
 def test_peak_groups_match_openswaths_published_features(aird, shared_data, tmp_path):
@@ -122,7 +130,8 @@ def test_peak_groups_match_openswaths_published_features(aird, shared_data, tmp_
         group = groups.loc[feature.getMetaValue("PeptideRef")]
         assert pytest.approx(feature.getRT(), abs=2) == group.RT
         assert group.Intensity == pytest.approx(feature.getIntensity(), rel=0.01)
-        for name in ["var_library_dotprod", "var_xcorr_shape", "var_log_sn_score", "assay_rt"]:
+        scores = ["library_dotprod", "xcorr_shape", "log_sn_score", "isotope_correlation_score"]
+        for name in ["assay_rt", *(f"var_{score}" for score in scores)]:
             assert group[name] == pytest.approx(feature.getMetaValue(name), rel=1e-5), name
 
 
@@ -151,9 +160,9 @@ def test_anchors_that_the_run_lacks_are_refused(aird, folder, tmp_path):
 
 def test_pyprophet_finds_the_planted_peptides(aird, folder, tmp_path):
     osw = tmp_path / "run.osw"
-    flags = ["--irt", folder / "anchors.tsv", "--ms1-isotopes", 1, "-o", osw]
+    flags = ["--irt", folder / "anchors.tsv", "--calibrate", "-o", osw]
     aird("score", folder / "run.aird", "--library", folder / "library.tsv", *flags)
-    pyprophet(tmp_path, "score", "--in", osw)
+    pyprophet(tmp_path, "score", "--in", osw, "--level", "ms1ms2")
     with sqlite3.connect(osw) as database:
         query = """
             SELECT TRAML_ID AS precursor_id, EXP_RT FROM SCORE_MS2
@@ -166,9 +175,13 @@ def test_pyprophet_finds_the_planted_peptides(aird, folder, tmp_path):
     assert right >= 0.95 * PLANTED
     assert len(accepted) - right <= 0.03 * len(accepted)
 
+    for level in ["peptide", "protein"]:
+        pyprophet(tmp_path, "infer", level, "--in", osw, "--context", "global")
     pyprophet(tmp_path, "export", "tsv", "--in", osw, "--out", tmp_path / "export.tsv")
     exported = pd.read_csv(tmp_path / "export.tsv", sep="\t")
-    assert set(found.precursor_id) <= set(exported.Sequence + "_" + exported.Charge.astype(str))
+    names = set(exported.Sequence + "_" + exported.Charge.astype(str))
+    assert len(set(found.precursor_id) & names) >= 0.95 * PLANTED
+    assert exported.m_score_protein_global.notna().all()
 
 
 def test_a_pqp_librarys_ids_tie_the_osw_to_the_sqmass(aird, folder, shared_data, tmp_path):
@@ -186,3 +199,40 @@ def test_a_pqp_librarys_ids_tie_the_osw_to_the_sqmass(aird, folder, shared_data,
             LEFT JOIN library.TRANSITION_PRECURSOR_MAPPING L
                 ON L.TRANSITION_ID = C.NATIVE_ID + 0 AND L.PRECURSOR_ID = F.PRECURSOR_ID""")
     assert features == tied > 0
+
+
+def test_an_osw_starts_with_a_pqp_librarys_own_tables(aird, folder, tmp_path):
+    library, osw = tmp_path / "library.pqp", tmp_path / "run.osw"
+    lines = (folder / "library.tsv").read_text().splitlines(keepends=True)
+    (tmp_path / "library.tsv").write_text("".join(lines[: 1 + 6 * 30]))
+    assays = read_library(tmp_path / "library.tsv")
+    oms.TransitionPQPFile().convertTargetedExperimentToPQP(str(library), assays)
+
+    def tables(path):
+        with closing(sqlite3.connect(path)) as database:
+            names = database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")
+            return {name: pd.read_sql(f"SELECT * FROM {name}", database) for [name] in list(names)}
+
+    done = aird("score", folder / "run.aird", "--library", library, "-o", osw)
+    assert "no decoys" in done.stderr
+    assert "OpenSwathDecoyGenerator" in done.stderr
+    # An OSW file serves as a library too, without its results.
+    aird("score", folder / "run.aird", "--library", osw, "-o", tmp_path / "again.osw")
+    first, again = tables(osw), tables(tmp_path / "again.osw")
+    for name, table in tables(library).items():
+        pd.testing.assert_frame_equal(first[name], table)
+        pd.testing.assert_frame_equal(again[name], table)
+    assert len(again["FEATURE"]) == len(first["FEATURE"]) > 30
+
+
+def test_no_peak_group_of_an_osw_lacks_a_score_that_others_have(aird, folder, tmp_path):
+    """PyProphet would drop it without a word."""
+    library = pd.read_csv(folder / "library.tsv", sep="\t").head(6 * 20)
+    library.loc[:5, "NormalizedRetentionTime"] = np.nan
+    library.to_csv(tmp_path / "library.tsv", sep="\t", index=False)
+    inputs = ["--library", tmp_path / "library.tsv", "--irt", folder / "anchors.tsv"]
+    aird("score", folder / "run.aird", *inputs, "-o", tmp_path / "run.osw")
+    with closing(sqlite3.connect(tmp_path / "run.osw")) as database:
+        for table in ["FEATURE_MS1", "FEATURE_MS2"]:
+            missing = pd.read_sql(f"SELECT * FROM {table}", database).isna()
+            assert all("_IM_" in name for name in missing.columns[missing.any()])

@@ -104,7 +104,7 @@ impl Series {
     }
 
     /// Each point's mobility, where only its spectrum has one.
-    fn mobilities_of_spectra(&self, chunk: &Chunk) -> Result<Vec<f64>> {
+    pub(super) fn mobilities_of_spectra(&self, chunk: &Chunk) -> Result<Vec<f64>> {
         let mut of_tag = [None; TAGS];
         let mut of_point = Vec::with_capacity(chunk.tags.len());
         for &tag in chunk.tags {

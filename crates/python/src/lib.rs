@@ -11,6 +11,7 @@ mod mobility;
 mod quantify;
 mod reader;
 mod records;
+mod score;
 mod table;
 mod target_tables;
 mod targets;
@@ -68,6 +69,7 @@ mod _aird {
         reader::{Reader, SpectrumIterator},
         records::{scan_number, window_bounds},
         redact,
+        score::{score, score_to},
         target_tables::read_targets,
         targets::{xics, xics_to},
         writer::Writer,

@@ -14,17 +14,14 @@ use aird_format::{Error, Interval, Result};
 use aird_reader::{Request, Run, Target};
 use rayon::prelude::*;
 
-pub(crate) use batches::Batch;
 pub(crate) use group::{Group, Ion, Job};
 pub use options::{MzWindow, Options};
 use scans::Scans;
 pub use trace::Trace;
 pub(crate) use trace::isotope_id;
 
-use crate::{Assay, Library};
+use crate::{Assay, Library, chemistry::ISOTOPE_STEP};
 
-/// The mass between carbon's isotopes. OpenSWATH does not divide it by the charge.
-const ISOTOPE_STEP: f64 = 1.003_354_837_8;
 const WHOLE_RUN: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
 
 /// A library matched to a run's windows, ready to extract or score.
@@ -198,20 +195,33 @@ impl<'a> Extraction<'a> {
         &self.library.assays()[job.assay as usize]
     }
 
-    fn target(&self, job: &Job) -> Target {
+    pub(crate) fn warn(&mut self, warning: impl Into<String>) {
+        self.coverage.warnings.push(warning.into());
+    }
+
+    pub(crate) fn target(&self, job: &Job) -> Target {
         let options = &self.options;
-        let (mz_window, mobility_window) = match job.ion {
-            Ion::Fragment(_) => (options.mz_window, options.mobility_window),
+        let assay = self.assay(job);
+        let (mz_window, mobility_window, correction) = match job.ion {
+            Ion::Fragment(_) => (
+                options.mz_window,
+                options.mobility_window,
+                &options.correction.fragments,
+            ),
             Ion::Isotope(_) => (
                 options.ms1_mz_window.unwrap_or(options.mz_window),
                 options.ms1_mobility_window,
+                &options.correction.precursors,
             ),
         };
-        let (low, high) = mz_window.bounds(job.mz);
+        // One trace has one m/z, so it takes the drift at the time when its peak is expected.
+        let expected = options.time_map.as_ref().zip(assay.rt);
+        let drift_ppm = expected.map_or(0.0, |(map, rt)| correction.drift_ppm(map.seconds(rt)));
+        let (low, high) = mz_window.bounds(correction.measured(job.mz, drift_ppm));
         let mut target = Target::between(low, high);
         target.precursor_mz = Some(self.assay(job).mz);
         target.mobility = mobility_window.and_then(|width| {
-            let centre = self.assay(job).mobility?;
+            let centre = options.correction.mobility(assay)?;
             Some((centre - width / 2.0, centre + width / 2.0))
         });
         target

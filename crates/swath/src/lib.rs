@@ -18,6 +18,10 @@
 //! # Ok::<(), aird_format::Error>(())
 //! ```
 
+mod calibration;
+mod chemistry;
+mod correction;
+mod curve;
 mod extraction;
 mod library;
 mod output;
@@ -27,9 +31,13 @@ mod sqlite;
 mod time_map;
 mod xml;
 
+pub use calibration::{Calibration, CalibrationOptions};
+pub use correction::Correction;
 pub use extraction::{Coverage, Extraction, MzWindow, Options, Trace};
 pub use library::{Assay, Library, MAX_ASSAY_TRANSITIONS, MAX_LIBRARY_BYTES, Transition};
 pub use output::{ScoreFormat, TraceFormat};
 pub use picking::{Peak, pick_peaks};
-pub use scoring::{Area, OpenMsVersion, PeakGroup, ScoreOptions, Scores};
+pub use scoring::{
+    Area, MobilityScores, OpenMsVersion, PeakGroup, PrecursorScores, ScoreOptions, Scores,
+};
 pub use time_map::{Fit, FitOptions, TimeMap, TimeModel};

@@ -4,6 +4,7 @@ mod builder;
 mod columns;
 mod matching;
 mod pqp;
+mod tables;
 mod traml;
 
 use std::{
@@ -16,6 +17,7 @@ use aird_input::{Input, LocalFile};
 use aird_table::{TableSource, Text};
 
 use builder::Builder;
+use tables::PqpTables;
 
 /// The most transitions of one precursor.
 pub const MAX_ASSAY_TRANSITIONS: usize = 4096;
@@ -27,6 +29,7 @@ pub const MAX_LIBRARY_BYTES: usize = 768 << 20;
 pub struct Library {
     assays: Vec<Assay>,
     warnings: Vec<String>,
+    pub(crate) pqp_tables: Option<PqpTables>,
 }
 
 /// One precursor and its transitions: what OpenSWATH calls a transition group.
@@ -114,7 +117,11 @@ impl Library {
         let bytes = Cursor::new(magic).chain(input);
         let mut builder = Builder::default();
         if is_sqlite {
-            pqp::read(LocalFile::new(path, bytes)?.path(), &mut builder)?;
+            let file = LocalFile::new(path, bytes)?;
+            let database = pqp::read(file.path(), &mut builder)?;
+            let mut library = builder.finish()?;
+            library.pqp_tables = Some(PqpTables::new(database, file));
+            return Ok(library);
         } else if is_parquet {
             let file = LocalFile::new(path, bytes)?;
             columns::read(TableSource::Parquet(file), &mut builder)?;

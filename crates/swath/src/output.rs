@@ -5,6 +5,7 @@ mod osw;
 mod osw_library;
 mod peak_table;
 mod pieces;
+mod rows;
 mod sqmass;
 mod trace_table;
 
@@ -43,6 +44,10 @@ pub enum ScoreFormat {
     Tsv,
     /// OpenSWATH's SQLite file, with the library in it, for PyProphet.
     Osw,
+    /// The columns of [`Self::Tsv`] with commas between them.
+    Csv,
+    /// The same columns in Parquet.
+    Parquet,
 }
 
 impl TraceFormat {
@@ -62,7 +67,13 @@ impl TraceFormat {
 impl ScoreFormat {
     /// The format that a file's extension names, in any letter case.
     pub fn of_path(path: impl AsRef<Path>) -> Result<Self> {
-        by_extension(path.as_ref(), &[("tsv", Self::Tsv), ("osw", Self::Osw)])
+        let formats = [
+            ("tsv", Self::Tsv),
+            ("osw", Self::Osw),
+            ("csv", Self::Csv),
+            ("parquet", Self::Parquet),
+        ];
+        by_extension(path.as_ref(), &formats)
     }
 }
 
@@ -132,19 +143,25 @@ impl Extraction<'_> {
         overwrite: bool,
         mut progress: impl FnMut(usize) -> Result<()>,
     ) -> Result<usize> {
-        let (path, progress) = (path.as_ref(), &mut progress);
-        let written = match format {
-            ScoreFormat::Tsv => to_file(path, overwrite, |sink| {
-                peak_table::write(self, options, sink, progress)
+        let path = path.as_ref();
+        let table_format = match format {
+            ScoreFormat::Tsv => Some(TableFormat::Tsv),
+            ScoreFormat::Csv => Some(TableFormat::Csv),
+            ScoreFormat::Parquet => Some(TableFormat::Parquet),
+            ScoreFormat::Osw => None,
+        };
+        let written = match table_format {
+            Some(format) => to_file(path, overwrite, |sink| {
+                peak_table::write(self, options, sink, format, &mut progress)
             }),
-            ScoreFormat::Osw => osw::write(self, options, path, overwrite, progress),
+            None => osw::write(self, options, path, overwrite, &mut progress),
         };
         written.map_err(|error| error.in_file(path.display()))
     }
 
     /// Writes peak groups as [`ScoreFormat::Tsv`] to a stream, and returns their number.
-    pub fn print_scores(&self, options: &ScoreOptions, mut sink: impl Write) -> Result<usize> {
-        peak_table::write(self, options, &mut sink, &mut |_| Ok(()))
+    pub fn print_scores(&self, options: &ScoreOptions, sink: impl Write) -> Result<usize> {
+        peak_table::write(self, options, sink, TableFormat::Tsv, &mut |_| Ok(()))
     }
 
     /// The same for a run's sqMass and OSW files, and unlike any other run's.

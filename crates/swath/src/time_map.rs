@@ -1,16 +1,18 @@
 //! The mapping between a library's retention times and a run's.
 
-mod anchors;
-mod curve;
-mod outliers;
+pub(crate) mod anchors;
+pub(crate) mod outliers;
 mod trafo;
+mod trend;
 
 use std::{fmt, path::Path};
 
 use aird_format::{Error, Result};
 use aird_input::Input;
 
-use curve::Curve;
+pub(crate) use trend::{Shape, Trend};
+
+use crate::curve::Curve;
 
 /// The shape of a fitted [`TimeMap`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -93,7 +95,8 @@ impl TimeMap {
 
     /// Fits pairs of seconds and library time, leaving out the outliers.
     pub fn from_pairs(pairs: &[(f64, f64)], options: &FitOptions) -> Result<Self> {
-        outliers::fit(pairs.to_vec(), pairs.len(), options)
+        let (map, _) = outliers::fit(pairs.to_vec(), pairs.len(), options)?;
+        Ok(map)
     }
 
     /// The time in the run at which a library time is expected.
@@ -109,6 +112,15 @@ impl TimeMap {
     /// The quality of the fit; `None` for a line that was given outright.
     pub fn fit(&self) -> Option<&Fit> {
         self.fit.as_ref()
+    }
+
+    /// Fits the pairs that were kept of those that were `sought`.
+    pub(crate) fn of_shape(pairs: &[Pair], shape: Shape, sought: usize) -> Result<Self> {
+        let mut map = Self::through(pairs, |points| shape.fit(points))?;
+        if let Some(fit) = &mut map.fit {
+            fit.anchors = sought;
+        }
+        Ok(map)
     }
 
     /// As in OpenMS, each direction is a fit of its own.

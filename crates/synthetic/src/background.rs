@@ -1,7 +1,9 @@
 //! The points of one scan: how ions are measured, and everything that is not planted.
 
+use aird_format::Spectrum;
+
 use crate::{
-    Options,
+    Options, hard, mobility,
     random::{Purpose, Random},
 };
 
@@ -26,6 +28,12 @@ pub fn scan_range(map: usize) -> (f64, f64) {
     }
 }
 
+struct Point {
+    mz: f64,
+    intensity: f32,
+    mobility: f32,
+}
+
 /// A spectrum being filled. Map 0 is MS1, and the windows follow.
 pub struct Scan<'a> {
     options: &'a Options,
@@ -35,7 +43,8 @@ pub struct Scan<'a> {
     /// The calibration error and spray strength that the whole scan shares.
     drift_ppm: f64,
     gain: f64,
-    points: Vec<(f64, f32)>,
+    mobility: Option<f64>,
+    points: Vec<Point>,
 }
 
 impl<'a> Scan<'a> {
@@ -48,21 +57,49 @@ impl<'a> Scan<'a> {
             drift_ppm: 0.3 * random.normal(),
             gain: 1.0 + 0.04 * random.normal(),
             random,
+            mobility: None,
             points: Vec::with_capacity(options.points + options.points / 4),
         }
     }
 
-    /// Records an ion as an instrument would: weak signals have the larger errors.
+    /// Sets the mobility of the ions that are measured next, if the run has mobility.
+    pub fn set_mobility(&mut self, mobility: impl FnOnce() -> f64) {
+        self.mobility = self.options.mobility.then(mobility);
+    }
+
+    /// Records an ion as one point, or as one for each mobility scan that it reaches.
     pub fn measure(&mut self, mz: f64, intensity: f64) {
+        let Some(centre) = self.mobility else {
+            return self.measure_point(mz, intensity, 0.0);
+        };
+        for (mobility, share) in mobility::scans(centre) {
+            self.measure_point(mz, share * intensity, mobility);
+        }
+    }
+
+    /// As in an instrument, weak signals have the larger errors.
+    fn measure_point(&mut self, mz: f64, intensity: f64, mobility: f64) {
         if intensity < DETECTION_LIMIT / 2.0 {
             return;
         }
         let weakness = (DETECTION_LIMIT / intensity).sqrt();
-        let ppm = self.drift_ppm + (1.0 + 2.0 * weakness) * self.random.normal();
-        let spread = 0.05 + 0.18 * weakness;
+        let mut bias_ppm = self.drift_ppm;
+        let mut scatter_ppm = 1.0 + 2.0 * weakness;
+        let mut spread = 0.05 + 0.18 * weakness;
+        if self.options.hard {
+            let progress = self.cycle as f64 / self.options.cycles as f64;
+            bias_ppm += hard::bias_ppm(mz, progress, self.map == 0);
+            scatter_ppm *= hard::ERROR_FACTOR;
+            spread *= hard::ERROR_FACTOR;
+        }
+        let ppm = bias_ppm + scatter_ppm * self.random.normal();
         let measured = intensity * self.gain * (1.0 + spread * self.random.normal());
         if measured >= DETECTION_LIMIT {
-            self.points.push((mz * (1.0 + ppm * 1e-6), measured as f32));
+            self.points.push(Point {
+                mz: mz * (1.0 + ppm * 1e-6),
+                intensity: measured as f32,
+                mobility: mobility as f32,
+            });
         }
     }
 
@@ -76,28 +113,34 @@ impl<'a> Scan<'a> {
         }
     }
 
-    /// Adds the background and returns the m/z and intensity arrays.
-    pub fn finish(mut self) -> (Vec<f64>, Vec<f64>) {
+    /// Adds the background and returns the points, without metadata.
+    pub fn finish(mut self) -> Spectrum {
         self.add_eluting_species();
         self.add_contaminants();
         self.add_noise();
         if self.options.single_precision_mz {
-            for (mz, _) in &mut self.points {
-                *mz = f64::from(*mz as f32);
+            for point in &mut self.points {
+                point.mz = f64::from(point.mz as f32);
             }
         }
         // The bits of positive floats sort as the floats do, and faster.
         self.points
-            .sort_unstable_by_key(|(mz, intensity)| (mz.to_bits(), intensity.to_bits()));
+            .sort_unstable_by_key(|point| (point.mz.to_bits(), point.intensity.to_bits()));
         self.points.dedup_by(|next, kept| {
-            let same = next.0 == kept.0;
+            let same = next.mz == kept.mz && next.mobility == kept.mobility;
             if same {
-                kept.1 += next.1;
+                kept.intensity += next.intensity;
             }
             same
         });
-        let widen = |&(mz, intensity): &(f64, f32)| (mz, f64::from(intensity));
-        self.points.iter().map(widen).unzip()
+        let mut spectrum = Spectrum::default();
+        spectrum.mz = self.points.iter().map(|point| point.mz).collect();
+        spectrum.intensity = self.points.iter().map(|p| p.intensity.into()).collect();
+        if self.options.mobility {
+            let values = self.points.iter().map(|p| p.mobility.into()).collect();
+            spectrum.arrays.push(mobility::array(values));
+        }
+        spectrum
     }
 
     /// Species are drawn again from their apex's cycle by every scan that sees them.
@@ -115,6 +158,7 @@ impl<'a> Scan<'a> {
                 let distance = (now as f64 - apex) / species.between(1.5, 2.5);
                 let log_height = 1.5 * species.normal() - 0.5 * distance * distance;
                 let isotopes = 1 + species.below(3) as u32;
+                self.set_mobility(|| mobility::of_background(mz));
                 self.measure_isotopes(mz, charge, 6000.0 * log_height.exp(), isotopes);
             }
         }
@@ -124,6 +168,7 @@ impl<'a> Scan<'a> {
         let mut ions = Random::new(self.options.seed, Purpose::Contaminants, &[self.map as u64]);
         for _ in 0..ions.round(CONTAMINANT_SHARE * self.options.points as f64) {
             let mz = self.draw_ion_mz(&mut ions, 1.0);
+            self.set_mobility(|| mobility::of_background(mz));
             self.measure(mz, ions.log_normal(2000.0, 0.8));
         }
     }
@@ -133,7 +178,12 @@ impl<'a> Scan<'a> {
         for _ in 0..self.random.round(mean) {
             let mz = draw_mz(&mut self.random, self.map);
             let intensity = self.random.log_normal(NOISE_MEDIAN, 0.4);
-            self.points.push((mz, intensity as f32));
+            self.set_mobility(|| mobility::of_background(mz));
+            self.points.push(Point {
+                mz,
+                intensity: intensity as f32,
+                mobility: self.mobility.unwrap_or(0.0) as f32,
+            });
         }
     }
 

@@ -19,7 +19,9 @@
 //! ```
 
 mod background;
+mod hard;
 mod library;
+mod mobility;
 mod mzml;
 mod options;
 mod peptide;

@@ -3,7 +3,7 @@ use std::io::Write;
 use aird_format::Result;
 
 use crate::{
-    Peptide, Synthetic,
+    Peptide, Synthetic, mobility,
     options::{MAX_PEPTIDES, check},
     peptide::{ASSAY_SIZE, peptides},
 };
@@ -23,19 +23,32 @@ impl Synthetic {
         check("absent targets", absent, 0, MAX_PEPTIDES)?;
         let targets = self.peptides().len() + absent;
         check("decoys", decoys, 0, targets)?;
-        writeln!(sink, "{LIBRARY_HEADER}")?;
+        write!(sink, "{LIBRARY_HEADER}")?;
+        if self.options.mobility {
+            write!(sink, "\tPrecursorIonMobility")?;
+        }
+        writeln!(sink)?;
         for (number, peptide) in peptides(&self.options).take(targets).enumerate() {
-            write_assay(&mut sink, number, &peptide, false)?;
+            self.write_assay(&mut sink, number, &peptide, false)?;
         }
         for (number, peptide) in peptides(&self.options).take(decoys).enumerate() {
-            write_assay(&mut sink, number, &peptide.decoy(), true)?;
+            self.write_assay(&mut sink, number, &peptide.decoy(), true)?;
         }
         Ok(sink.flush()?)
     }
 
     /// Writes a table of the planted peptides, under their ids in the library.
+    ///
+    /// A hard run adds the `area` under the library's fragments, and one with mobility `mobility`.
     pub fn write_truth(&self, mut sink: impl Write) -> Result<()> {
-        writeln!(sink, "{TRUTH_HEADER}")?;
+        write!(sink, "{TRUTH_HEADER}")?;
+        if self.options.hard {
+            write!(sink, "\tarea")?;
+        }
+        if self.options.mobility {
+            write!(sink, "\tmobility")?;
+        }
+        writeln!(sink)?;
         for peptide in self.peptides() {
             let Peptide {
                 sequence,
@@ -47,40 +60,59 @@ impl Synthetic {
                 ..
             } = peptide;
             let id = precursor_id(peptide);
-            writeln!(
+            write!(
                 sink,
                 "{id}\t{sequence}\t{charge}\t{precursor_mz}\t{rt}\t{rt_sigma}\t{height}"
             )?;
+            if self.options.hard {
+                write!(sink, "\t{}", peptide.area())?;
+            }
+            if self.options.mobility {
+                write!(sink, "\t{}", peptide.mobility())?;
+            }
+            writeln!(sink)?;
         }
         Ok(sink.flush()?)
+    }
+
+    fn write_assay(
+        &self,
+        sink: &mut impl Write,
+        number: usize,
+        peptide: &Peptide,
+        decoy: bool,
+    ) -> Result<()> {
+        let Peptide {
+            sequence,
+            charge,
+            precursor_mz,
+            normalized_rt,
+            ..
+        } = peptide;
+        let prefix = if decoy { "DECOY_" } else { "" };
+        let group = format!("{prefix}{}", precursor_id(peptide));
+        let protein = number / PEPTIDES_PER_PROTEIN;
+        for fragment in &peptide.fragments[..ASSAY_SIZE] {
+            let (mz, series, ordinal) = (fragment.mz, fragment.series, fragment.ordinal);
+            let intensity = 10_000.0 * fragment.library_intensity;
+            let fragment_charge = fragment.charge;
+            let doubled = if fragment_charge == 2 { "^2" } else { "" };
+            write!(
+                sink,
+                "{precursor_mz:.6}\t{mz:.6}\t{charge}\t{fragment_charge}\t{intensity:.1}\t\
+             {normalized_rt:.4}\t{sequence}\t{sequence}\t{prefix}SYNTHETIC_{protein}\t{series}\t{ordinal}\t\
+             {group}\t{group}_{series}{ordinal}{doubled}\t{}",
+                u8::from(decoy)
+            )?;
+            if self.options.mobility {
+                write!(sink, "\t{:.4}", mobility::in_library(peptide))?;
+            }
+            writeln!(sink)?;
+        }
+        Ok(())
     }
 }
 
 fn precursor_id(peptide: &Peptide) -> String {
     format!("{}_{}", peptide.sequence, peptide.charge)
-}
-
-fn write_assay(sink: &mut impl Write, number: usize, peptide: &Peptide, decoy: bool) -> Result<()> {
-    let Peptide {
-        sequence,
-        charge,
-        precursor_mz,
-        normalized_rt,
-        ..
-    } = peptide;
-    let prefix = if decoy { "DECOY_" } else { "" };
-    let group = format!("{prefix}{}", precursor_id(peptide));
-    let protein = number / PEPTIDES_PER_PROTEIN;
-    for fragment in &peptide.fragments[..ASSAY_SIZE] {
-        let (mz, series, ordinal) = (fragment.mz, fragment.series, fragment.ordinal);
-        let intensity = 10_000.0 * fragment.relative_intensity;
-        writeln!(
-            sink,
-            "{precursor_mz:.6}\t{mz:.6}\t{charge}\t1\t{intensity:.1}\t{normalized_rt:.4}\t\
-             {sequence}\t{sequence}\t{prefix}SYNTHETIC_{protein}\t{series}\t{ordinal}\t\
-             {group}\t{group}_{series}{ordinal}\t{}",
-            u8::from(decoy)
-        )?;
-    }
-    Ok(())
 }

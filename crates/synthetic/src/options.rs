@@ -1,5 +1,7 @@
 use aird_format::{Error, MAX_POINTS, Result};
 
+use crate::mobility::SCANS_PER_ION;
+
 pub(crate) const MAX_PEPTIDES: usize = 1_000_000;
 const MAX_WINDOWS: usize = 10_000;
 const MAX_OVERLAP: f64 = 100.0;
@@ -25,6 +27,11 @@ pub struct Options {
     pub variable_windows: bool,
     /// Whether m/z values are widened 32-bit floats, as many Orbitrap files hold them.
     pub single_precision_mz: bool,
+    /// Whether the run is hard to analyse in the ways that real ones are: faint and unlisted
+    /// peptides, shared fragments, tailing peaks, a bent gradient and drifting m/z.
+    pub hard: bool,
+    /// Whether each point has an ion mobility, which the library states with a bias.
+    pub mobility: bool,
     /// Equal options with an equal seed give the same run.
     pub seed: u64,
 }
@@ -39,6 +46,8 @@ impl Default for Options {
             overlap: 0.0,
             variable_windows: false,
             single_precision_mz: false,
+            hard: false,
+            mobility: false,
             seed: 1,
         }
     }
@@ -49,7 +58,8 @@ impl Options {
         check("windows", self.windows, 0, MAX_WINDOWS)?;
         // The total ion chromatogram has a point for every spectrum.
         check("cycles", self.cycles, 1, MAX_POINTS / (self.windows + 1))?;
-        check("points", self.points, 0, MAX_MEAN_POINTS)?;
+        let scans = if self.mobility { SCANS_PER_ION } else { 1 };
+        check("points", self.points, 0, MAX_MEAN_POINTS / scans)?;
         check("peptides", self.planted(), 0, MAX_PEPTIDES)?;
         check("overlap", self.overlap, 0.0, MAX_OVERLAP)
     }

@@ -1,7 +1,7 @@
-use std::collections::HashSet;
+use std::{collections::HashSet, f64::consts::TAU};
 
 use crate::{
-    Options,
+    Options, hard, mobility,
     random::{Purpose, Random},
     run::CYCLE_SECONDS,
     windows::PRECURSORS,
@@ -11,7 +11,8 @@ const PROTON: f64 = 1.007_276_466_8;
 const WATER: f64 = 18.010_564_684;
 /// Residues in about their natural shares, less cysteine, which would need a modification.
 const INNER_RESIDUES: &[u8] = b"AAAADDDEEEEFFGGGGHIIILLLLLMNNPPPQQSSSSTTTVVVVWYY";
-const FRAGMENT_RANGE: (f64, f64) = (250.0, 1750.0);
+pub(crate) const PRECURSOR_GAIN: f64 = 4.0;
+pub(crate) const FRAGMENT_RANGE: (f64, f64) = (250.0, 1750.0);
 /// Every peptide has at least this many fragments, and a library lists this many.
 pub(crate) const ASSAY_SIZE: usize = 6;
 
@@ -29,15 +30,19 @@ pub struct Peptide {
     pub rt: f64,
     /// The standard deviation of the Gaussian elution profile, in seconds.
     pub rt_sigma: f64,
+    /// How many times wider the profile is after the apex; 1 unless the run is hard.
+    pub tailing: f64,
     /// The time on a library's scale of 0 to 100, with a library's error.
     pub normalized_rt: f64,
     /// The intensity of the strongest fragment at the apex, before noise.
     pub height: f64,
-    /// Six or more fragments, strongest first.
+    /// The precursor's intensity in MS1, as a multiple of `height`.
+    pub precursor_gain: f64,
+    /// Six or more fragments, those that a library expects to be strongest first.
     pub fragments: Vec<Fragment>,
 }
 
-/// A singly charged backbone fragment.
+/// A backbone fragment.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Fragment {
@@ -45,20 +50,47 @@ pub struct Fragment {
     pub series: char,
     /// The number of residues.
     pub ordinal: usize,
+    /// The charge; 1 unless the run is hard.
+    pub charge: u8,
     /// The monoisotopic m/z.
     pub mz: f64,
     /// The intensity as a fraction of the strongest fragment's.
     pub relative_intensity: f64,
+    /// What a library states of that, which differs in a hard run.
+    pub library_intensity: f64,
 }
 
 impl Peptide {
+    /// The ion mobility in a run that has any, as 1/K0.
+    pub fn mobility(&self) -> f64 {
+        mobility::of_precursor(self.precursor_mz, self.charge)
+    }
+
+    /// The strongest fragment's intensity at a time in seconds, before noise.
+    pub(crate) fn height_at(&self, rt: f64) -> f64 {
+        let mut distance = (rt - self.rt) / self.rt_sigma;
+        if distance > 0.0 {
+            distance /= self.tailing;
+        }
+        self.height * (-0.5 * distance * distance).exp()
+    }
+
+    /// The area under the library's fragments in intensity times seconds, before noise.
+    pub(crate) fn area(&self) -> f64 {
+        let listed = &self.fragments[..ASSAY_SIZE];
+        let fragments: f64 = listed.iter().map(|f| f.relative_intensity).sum();
+        let mean_sigma = self.rt_sigma * f64::midpoint(1.0, self.tailing);
+        self.height * fragments * mean_sigma * TAU.sqrt()
+    }
+
     /// The same peptide with all but its last residue reversed.
     pub(crate) fn decoy(&self) -> Self {
         let (inner, last) = self.sequence.split_at(self.sequence.len() - 1);
         let mut decoy = self.clone();
         decoy.sequence = inner.chars().rev().chain(last.chars()).collect();
         for fragment in &mut decoy.fragments {
-            fragment.mz = fragment_mz(&decoy.sequence, fragment.series, fragment.ordinal);
+            let singly = fragment_mz(&decoy.sequence, fragment.series, fragment.ordinal);
+            fragment.mz = with_charge(singly, fragment.charge);
         }
         decoy
     }
@@ -68,13 +100,19 @@ impl Peptide {
 pub(crate) fn peptides(options: &Options) -> impl Iterator<Item = Peptide> + use<> {
     let mut random = Random::new(options.seed, Purpose::Peptides, &[]);
     let duration = options.cycles as f64 * CYCLE_SECONDS;
+    let mut hard_source = options.hard.then(|| hard::Source::listed(options));
+    let next = move || match &mut hard_source {
+        Some(source) => source.draw(),
+        None => draw(&mut random, duration),
+    };
     let mut seen = HashSet::new();
-    std::iter::repeat_with(move || draw(&mut random, duration))
+    std::iter::repeat_with(next)
         .flatten()
         .filter(move |peptide| seen.insert(peptide.sequence.clone()))
 }
 
-fn draw(random: &mut Random, duration: f64) -> Option<Peptide> {
+/// A tryptic sequence, and a charge that suits its length.
+pub(crate) fn draw_sequence(random: &mut Random) -> (String, u8) {
     let mut sequence: String = (0..8 + random.below(12))
         .map(|_| char::from(INNER_RESIDUES[random.below(INNER_RESIDUES.len())]))
         .collect();
@@ -84,10 +122,18 @@ fn draw(random: &mut Random, duration: f64) -> Option<Peptide> {
     } else {
         2
     };
-    let precursor_mz = (mass(&sequence) + WATER) / f64::from(charge) + PROTON;
-    if precursor_mz <= PRECURSORS.0 || precursor_mz >= PRECURSORS.1 {
-        return None;
-    }
+    (sequence, charge)
+}
+
+/// `None` if no isolation window would hold it.
+pub(crate) fn precursor_mz(sequence: &str, charge: u8) -> Option<f64> {
+    let mz = (mass(sequence) + WATER) / f64::from(charge) + PROTON;
+    (PRECURSORS.0 < mz && mz < PRECURSORS.1).then_some(mz)
+}
+
+fn draw(random: &mut Random, duration: f64) -> Option<Peptide> {
+    let (sequence, charge) = draw_sequence(random);
+    let precursor_mz = precursor_mz(&sequence, charge)?;
     let fragments = draw_fragments(random, &sequence)?;
     let position = random.unit();
     Some(Peptide {
@@ -98,6 +144,8 @@ fn draw(random: &mut Random, duration: f64) -> Option<Peptide> {
         rt_sigma: CYCLE_SECONDS * random.between(1.5, 2.5),
         normalized_rt: 100.0 * position + 0.5 * random.normal(),
         height: random.log_normal(30_000.0, 1.0),
+        tailing: 1.0,
+        precursor_gain: PRECURSOR_GAIN,
         fragments,
     })
 }
@@ -111,8 +159,10 @@ fn draw_fragments(random: &mut Random, sequence: &str) -> Option<Vec<Fragment>> 
                 fragments.push(Fragment {
                     series,
                     ordinal,
+                    charge: 1,
                     mz,
                     relative_intensity: random.log_normal(median, 0.7),
+                    library_intensity: 0.0,
                 });
             }
         }
@@ -123,11 +173,17 @@ fn draw_fragments(random: &mut Random, sequence: &str) -> Option<Vec<Fragment>> 
     let strongest = fragments.first()?.relative_intensity;
     for fragment in &mut fragments {
         fragment.relative_intensity /= strongest;
+        fragment.library_intensity = fragment.relative_intensity;
     }
     (fragments.len() >= ASSAY_SIZE).then_some(fragments)
 }
 
-fn fragment_mz(sequence: &str, series: char, ordinal: usize) -> f64 {
+/// The m/z of an ion with more protons.
+pub(crate) fn with_charge(singly_charged: f64, charge: u8) -> f64 {
+    (singly_charged + f64::from(charge - 1) * PROTON) / f64::from(charge)
+}
+
+pub(crate) fn fragment_mz(sequence: &str, series: char, ordinal: usize) -> f64 {
     match series {
         'b' => mass(&sequence[..ordinal]) + PROTON,
         _ => mass(&sequence[sequence.len() - ordinal..]) + WATER + PROTON,

@@ -5,6 +5,9 @@ pub enum Purpose {
     Species,
     Contaminants,
     Scan,
+    Hardship,
+    Unlisted,
+    Mobility,
 }
 
 /// A stream of random numbers that its key alone determines.

@@ -2,20 +2,22 @@ use aird_format::{
     Description, Polarity, Precursor, Representation, Result, Spectrum, SpectrumMeta,
 };
 
-use crate::{Options, Peptide, background::Scan, peptide::peptides, windows};
+use crate::{Options, Peptide, background::Scan, hard, peptide::peptides, windows};
 
 pub(crate) const CYCLE_SECONDS: f64 = 3.0;
 pub(crate) const RUN_ID: &str = "synthetic";
 pub(crate) const INSTRUMENT: &str = "synthetic instrument";
 /// Further than this from its apex, no peptide is above the detection limit.
 const ELUTION_REACH_SECONDS: f64 = 12.0 * CYCLE_SECONDS;
-const PRECURSOR_GAIN: f64 = 4.0;
+const PRECURSOR_ISOTOPES: u32 = 4;
+const FRAGMENT_ISOTOPES: u32 = 2;
 
 /// A synthetic DIA run, whose spectra are made when asked for.
 #[derive(Clone, Debug)]
 pub struct Synthetic {
     pub(crate) options: Options,
     windows: Vec<(f64, f64)>,
+    /// The planted peptides, then those of a hard run that no library lists.
     peptides: Vec<Peptide>,
     by_rt: Vec<usize>,
 }
@@ -24,7 +26,10 @@ impl Synthetic {
     /// Plans a run, or says which option is out of range.
     pub fn new(options: Options) -> Result<Self> {
         options.validate()?;
-        let peptides: Vec<_> = peptides(&options).take(options.planted()).collect();
+        let mut peptides: Vec<_> = peptides(&options).take(options.planted()).collect();
+        if options.hard {
+            peptides.extend(hard::unlisted(&options));
+        }
         let mut by_rt: Vec<_> = (0..peptides.len()).collect();
         by_rt.sort_by(|&a, &b| peptides[a].rt.total_cmp(&peptides[b].rt));
         Ok(Self {
@@ -37,7 +42,7 @@ impl Synthetic {
 
     /// The planted peptides.
     pub fn peptides(&self) -> &[Peptide] {
-        &self.peptides
+        &self.peptides[..self.options.planted()]
     }
 
     /// The lower and upper m/z of each isolation window.
@@ -81,7 +86,8 @@ impl Synthetic {
         let rt = self.minutes(index) * 60.0;
         let mut scan = Scan::new(&self.options, map, cycle);
         self.plant(&mut scan, rt, window);
-        let (mz, intensity) = scan.finish();
+        let mut spectrum = scan.finish();
+        let Spectrum { mz, intensity, .. } = &spectrum;
 
         let mut meta = SpectrumMeta::default();
         meta.index = index;
@@ -95,25 +101,35 @@ impl Synthetic {
         let base_peak = (0..mz.len()).max_by(|&a, &b| intensity[a].total_cmp(&intensity[b]));
         meta.base_peak_mz = Some(base_peak.map_or(0.0, |point| mz[point]));
         meta.base_peak_intensity = Some(base_peak.map_or(0.0, |point| intensity[point]));
-        Spectrum::new(meta, mz, intensity)
+        spectrum.meta = meta;
+        spectrum
     }
 
     fn plant(&self, scan: &mut Scan<'_>, rt: f64, window: Option<(f64, f64)>) {
         let before = |time| self.by_rt.partition_point(|&i| self.peptides[i].rt < time);
-        let eluting = before(rt - ELUTION_REACH_SECONDS)..before(rt + ELUTION_REACH_SECONDS);
+        let mut reach = ELUTION_REACH_SECONDS;
+        let mut fragment_isotopes = FRAGMENT_ISOTOPES;
+        if self.options.hard {
+            reach = hard::ELUTION_REACH_SECONDS;
+            fragment_isotopes = PRECURSOR_ISOTOPES;
+        }
+        let eluting = before(rt - reach)..before(rt + reach);
         for peptide in self.by_rt[eluting].iter().map(|&i| &self.peptides[i]) {
             let mz = peptide.precursor_mz;
             if window.is_some_and(|(lower, upper)| mz < lower || mz > upper) {
                 continue;
             }
-            let distance = (rt - peptide.rt) / peptide.rt_sigma;
-            let height = peptide.height * (-0.5 * distance * distance).exp();
+            let height = peptide.height_at(rt);
+            scan.set_mobility(|| peptide.mobility());
             if window.is_none() {
-                scan.measure_isotopes(mz, f64::from(peptide.charge), PRECURSOR_GAIN * height, 4);
+                let intensity = peptide.precursor_gain * height;
+                scan.measure_isotopes(mz, peptide.charge.into(), intensity, PRECURSOR_ISOTOPES);
                 continue;
             }
             for fragment in &peptide.fragments {
-                scan.measure_isotopes(fragment.mz, 1.0, height * fragment.relative_intensity, 2);
+                let intensity = height * fragment.relative_intensity;
+                let charge = fragment.charge.into();
+                scan.measure_isotopes(fragment.mz, charge, intensity, fragment_isotopes);
             }
         }
     }

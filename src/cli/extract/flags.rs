@@ -4,7 +4,9 @@ use std::path::{Path, PathBuf};
 
 use aird_format::{Result, parse_number, parse_time};
 use aird_reader::Run;
-use aird_swath::{FitOptions, Library, MzWindow, Options, TimeMap, TimeModel};
+use aird_swath::{
+    Calibration, CalibrationOptions, FitOptions, Library, MzWindow, Options, TimeMap, TimeModel,
+};
 
 use super::setup::tell;
 use crate::cli::selection::Kind;
@@ -12,9 +14,9 @@ use crate::cli::selection::Kind;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Traces")]
 pub struct TraceFlags {
-    /// The full m/z width of a trace, in ppm, Th or Da
-    #[arg(long, value_name = "WIDTH", default_value = "50ppm")]
-    mz_window: MzWindow,
+    /// The full m/z width of a trace, in ppm, Th or Da [default: 50ppm]
+    #[arg(long, value_name = "WIDTH")]
+    mz_window: Option<MzWindow>,
     /// The full ion mobility width around the library's value, in the run's unit
     #[arg(long, value_name = "WIDTH", value_parser = positive)]
     mobility_window: Option<f64>,
@@ -22,10 +24,10 @@ pub struct TraceFlags {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(..=20))]
     ms1_isotopes: Option<u8>,
     /// The full m/z width of MS1 traces [default: that of --mz-window]
-    #[arg(long, value_name = "WIDTH", requires = "ms1_isotopes")]
+    #[arg(long, value_name = "WIDTH")]
     ms1_mz_window: Option<MzWindow>,
     /// The full ion mobility width of MS1 traces [default: every mobility]
-    #[arg(long, value_name = "WIDTH", value_parser = positive, requires = "ms1_isotopes")]
+    #[arg(long, value_name = "WIDTH", value_parser = positive)]
     ms1_mobility_window: Option<f64>,
     /// A table of each isolation window's lower and upper m/z, in place of the run's own
     #[arg(long, value_name = "FILE")]
@@ -43,15 +45,12 @@ pub struct TimeFlags {
     /// Fit library times to the run by finding the anchor peptides of this library
     #[arg(long, value_name = "LIBRARY", conflicts_with = "rt_norm")]
     irt: Option<PathBuf>,
-    /// The shape fitted to the anchors
-    #[arg(
-        long,
-        value_name = "MODEL",
-        default_value = "linear",
-        ignore_case = true,
-        requires = "irt"
-    )]
-    irt_model: Model,
+    /// With --irt, also correct m/z and mobility, and choose the widths that are not given
+    #[arg(long, requires = "irt")]
+    calibrate: bool,
+    /// The shape fitted to the anchors [default: linear, or with --calibrate the better one]
+    #[arg(long, value_name = "MODEL", ignore_case = true, requires = "irt")]
+    irt_model: Option<Model>,
     /// Take the mapping from seconds to library times from this file
     #[arg(long, value_name = "TRAFOXML")]
     rt_norm: Option<PathBuf>,
@@ -77,9 +76,9 @@ impl TraceFlags {
         self.windows.as_deref()
     }
 
-    pub fn options(&self) -> Result<Options> {
+    fn options(&self) -> Result<Options> {
         let mut options = Options::default();
-        options.mz_window = self.mz_window;
+        options.mz_window = self.mz_window.unwrap_or(options.mz_window);
         options.mobility_window = self.mobility_window;
         options.ms1_isotopes = self.ms1_isotopes;
         options.ms1_mz_window = self.ms1_mz_window;
@@ -96,14 +95,38 @@ impl TimeFlags {
         self.irt.as_deref().or(self.rt_norm.as_deref())
     }
 
-    /// Adds the time map to `options`, and reports it.
-    pub fn apply(&self, run: &Run, options: &mut Options) -> Result<()> {
+    fn fit(&self) -> FitOptions {
         let mut fit = FitOptions::default();
-        (fit.min_r_squared, fit.min_coverage) = (self.min_rsq, self.min_coverage);
-        fit.model = match self.irt_model {
-            Model::Linear => TimeModel::Linear,
-            Model::Lowess => TimeModel::Lowess,
+        fit.min_r_squared = self.min_rsq;
+        fit.min_coverage = self.min_coverage;
+        if let Some(Model::Lowess) = self.irt_model {
+            fit.model = TimeModel::Lowess;
+        }
+        fit
+    }
+
+    /// The options of `traces` with the time map and any calibration, which are reported.
+    pub fn options(&self, run: &Run, library: &Library, traces: &TraceFlags) -> Result<Options> {
+        let mut options = traces.options()?;
+        let Some(anchors) = self.irt.as_ref().filter(|_| self.calibrate) else {
+            self.add_time_map(run, &mut options)?;
+            return Ok(options);
         };
+        options.rt_window = self.rt_window.unwrap_or(options.rt_window);
+        let choices = CalibrationOptions::default()
+            .with_fit(self.fit())
+            .with_kept_time_model(self.irt_model.is_some())
+            .with_kept_mz_window(traces.mz_window.is_some())
+            .with_kept_rt_window(self.rt_window.is_some());
+        let calibration =
+            Calibration::new(run, &Library::open(anchors)?, library, &options, &choices)
+                .map_err(|error| error.in_file(anchors.display()))?;
+        tell(&calibration);
+        Ok(calibration.options().clone())
+    }
+
+    fn add_time_map(&self, run: &Run, options: &mut Options) -> Result<()> {
+        let fit = self.fit();
         let map = match (&self.irt, &self.rt_norm) {
             (Some(path), _) => TimeMap::from_anchors(run, &Library::open(path)?, options, &fit)
                 .map_err(|error| error.in_file(path.display()))?,

@@ -8,12 +8,15 @@ use std::{
 
 use aird_format::{Error, Result};
 use aird_reader::Run;
-use aird_swath::{Extraction, Library};
+use aird_swath::{Extraction, Library, Options};
 use aird_writer::Output;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::flags::{TimeFlags, TraceFlags};
 use crate::cli::thread_count;
+
+/// How an extraction is made, which differs between traces and scores.
+type Plan = for<'a> fn(&'a Run, &'a Library, &Options) -> Result<Extraction<'a>>;
 
 #[derive(clap::Args)]
 pub struct Setup {
@@ -45,15 +48,15 @@ impl Setup {
     /// Reads the inputs, reports what the run does not cover, and runs `work` on the threads.
     pub fn with_extraction(
         &self,
+        plan: Plan,
         work: impl FnOnce(&Extraction) -> Result<()> + Send,
     ) -> Result<()> {
         self.check_output()?;
         crate::threads::pool(self.threads.map(usize::from))?.install(|| {
             let run = Run::open(&self.file)?;
             let library = Library::open(&self.library)?;
-            let mut options = self.traces.options()?;
-            self.times.apply(&run, &mut options)?;
-            let extraction = Extraction::new(&run, &library, &options)?;
+            let options = self.times.options(&run, &library, &self.traces)?;
+            let extraction = plan(&run, &library, &options)?;
             for warning in run.warnings().iter().chain(&extraction.coverage().warnings) {
                 tell(format_args!("warning: {warning}"));
             }

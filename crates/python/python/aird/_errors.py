@@ -1,6 +1,7 @@
 """Exceptions and warnings beside Python's own."""
 
 import importlib
+import logging
 import warnings
 from collections.abc import Iterable
 from typing import Any
@@ -38,3 +39,11 @@ def optional(module: str) -> Any:
             raise
         advice = f"this needs {package}: pip install {package}"
         raise ModuleNotFoundError(advice, name=package) from None
+
+
+def log_fit(name: object, remarks: tuple[list[str], str | None]) -> list[str]:
+    """Logs how a library was fitted to a run, and returns the warnings that came with that."""
+    messages, report = remarks
+    if report is not None:
+        logging.getLogger("aird").info("%s: %s", name, report)
+    return messages

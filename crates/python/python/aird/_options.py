@@ -103,6 +103,7 @@ class ExtractOptions(KindOptions, total=False):
     ms1_mz_window: str | None
     ms1_mobility_window: float | None
     irt: Location | None
+    calibrate: bool
     irt_model: Literal["linear", "lowess"]
     rt_norm: Location | None
     rt_window: Time | None
@@ -111,6 +112,13 @@ class ExtractOptions(KindOptions, total=False):
     windows: Windows | None
     min_upper_edge_dist: float
     threads: int | None
+
+
+class ScoreOptions(ExtractOptions, total=False):
+    """How a library's peak groups are picked and scored."""
+
+    peak_groups: int
+    openms_version: Literal["3.3", "3.6"]
 
 
 def checked(given: Mapping[str, object], known: type, **more: object) -> dict[str, object]:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _aird, _pyopenms, _targets
-from ._errors import NotFoundError, warn
+from ._errors import NotFoundError, log_fit, warn
 from ._mobility import Mobilogram
 from ._options import (
     ChannelOptions,
@@ -18,6 +18,7 @@ from ._options import (
     Floats,
     Location,
     Range,
+    ScoreOptions,
     Selection,
     Time,
     Times,
@@ -207,8 +208,8 @@ class Run(Spectra):
         the whole run unless `irt` names a library of anchor peptides or `rt_norm` a trafoXML.
         """
         keywords = checked(options, ExtractOptions)
-        flat, ids, groups, warnings = _aird.extract(self._source.reader(), library, keywords)
-        warn(self.name, warnings)
+        flat, ids, groups, remarks = _aird.extract(self._source.reader(), library, keywords)
+        warn(self.name, log_fit(self.name, remarks))
         return Traces(flat, Table({"transition_id": ids, "precursor_id": groups}))
 
     def extract_to(
@@ -221,7 +222,33 @@ class Run(Spectra):
     ) -> None:
         """`extract` in bounded memory, into a `.tsv`, `.parquet`, `.mzML` or `.sqMass` file."""
         keywords = checked(options, ExtractOptions)
-        warn(self.name, _aird.extract_to(self._source.reader(), library, output, force, keywords))
+        remarks = _aird.extract_to(self._source.reader(), library, output, force, keywords)
+        warn(self.name, log_fit(self.name, remarks))
+
+    def score(self, library: Location, **options: Unpack[ScoreOptions]) -> Table:
+        """The peak groups of an assay library with their sub-scores, as `aird score` gives them.
+
+        There is a row for each group, each precursor's best first, under OpenSWATH's column names.
+        `irt=anchors, calibrate=True` fits the library to the run and chooses the widths; what was
+        chosen is logged to the logger `aird` at the level `INFO`.
+        """
+        keywords = checked(options, ScoreOptions)
+        columns, remarks = _aird.score(self._source.reader(), library, keywords)
+        warn(self.name, log_fit(self.name, remarks))
+        return Table(columns)
+
+    def score_to(
+        self,
+        library: Location,
+        output: Location,
+        *,
+        force: bool = False,
+        **options: Unpack[ScoreOptions],
+    ) -> None:
+        """`score` in bounded memory, into an `.osw` for PyProphet, `.tsv`, `.csv` or `.parquet`."""
+        keywords = checked(options, ScoreOptions)
+        remarks = _aird.score_to(self._source.reader(), library, output, force, keywords)
+        warn(self.name, log_fit(self.name, remarks))
 
     def vendor_tables(self) -> dict[str, dict[str, list[Any]]]:
         """The columns of each table of the Bruker folder that the run was made from."""

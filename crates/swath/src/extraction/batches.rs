@@ -17,7 +17,7 @@ const JOB_VALUES: usize = 32;
 /// The extracted traces of some jobs of one group.
 pub(crate) struct Batch<'a, 'v> {
     extraction: &'a Extraction<'a>,
-    pub group: &'a Group,
+    group: &'a Group,
     jobs: Range<usize>,
     values: &'v [f64],
 }
@@ -38,11 +38,7 @@ struct Wave<'a> {
 }
 
 impl Batch<'_, '_> {
-    pub fn ends_group(&self) -> bool {
-        self.jobs.end == self.group.jobs.len()
-    }
-
-    pub fn intensities(&self) -> impl Iterator<Item = (&Job, &[f64])> {
+    fn intensities(&self) -> impl Iterator<Item = (&Job, &[f64])> {
         let mut start = 0;
         self.group.jobs[self.jobs.clone()].iter().map(move |job| {
             let values = &self.values[start..][..job.points.len()];

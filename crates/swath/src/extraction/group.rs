@@ -34,9 +34,10 @@ impl Job {
 }
 
 pub(crate) struct Group {
-    series: Series,
-    /// The row behind each point, or the first of its frame. As in OpenSWATH, a spectrum with no peaks gives none.
-    rows: Vec<usize>,
+    pub series: Series,
+    /// The row behind each point, or the first of its frame. As in OpenSWATH, a spectrum with no
+    /// peaks gives none.
+    pub rows: Vec<usize>,
     /// Whether times rise strictly, so that a range of times is a range of rows.
     in_run_order: bool,
     /// Ascending.
@@ -149,7 +150,7 @@ impl Group {
     }
 
     /// How many rows from `first` on are the drift bins of one frame.
-    fn frame_length(&self, first: usize) -> usize {
+    pub fn frame_length(&self, first: usize) -> usize {
         if !self.series.has_frames() {
             return 1;
         }

@@ -4,7 +4,7 @@ use aird_format::{Error, Polarity, Result, Tolerance};
 
 use aird_reader::Request;
 
-use crate::TimeMap;
+use crate::{Correction, TimeMap};
 
 const MAX_ISOTOPES: u8 = 20;
 
@@ -83,6 +83,8 @@ pub struct Options {
     pub faims_voltage: Option<f64>,
     /// The kind of scan to use, where the run has several: its analyser, activation, energy and so on.
     pub scans: Request,
+    /// Where the run measures the library's m/z and mobilities; by default, as they are stated.
+    pub correction: Correction,
 }
 
 impl Default for Options {
@@ -100,6 +102,7 @@ impl Default for Options {
             polarity: None,
             faims_voltage: None,
             scans: Request::default(),
+            correction: Correction::default(),
         }
     }
 }

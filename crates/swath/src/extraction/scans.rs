@@ -4,13 +4,14 @@ use aird_format::{Error, ErrorKind, Interval, Result};
 use aird_reader::{Answer, Method, Request, Resolver, Rules, Run, Series};
 
 use super::options::Options;
-use crate::Assay;
+use crate::{Assay, Correction};
 
 pub(super) struct Scans {
     resolver: Resolver,
     fragments: Question,
     surveys: Question,
     has_given_windows: bool,
+    correction: Correction,
 }
 
 /// The filters for one MS level.
@@ -61,6 +62,7 @@ impl Scans {
                 further_filters: Some(for_surveys),
             },
             has_given_windows: options.windows.is_some(),
+            correction: options.correction.clone(),
         })
     }
 
@@ -72,7 +74,8 @@ impl Scans {
     pub fn of_fragments(&mut self, assay: &Assay, rt: Option<Interval>) -> Result<Option<usize>> {
         let mut request = Request::default().with_precursor(assay.mz);
         request.rt = rt;
-        request.mobility = assay.mobility.map(|value| Interval::new(value, value));
+        let mobility = self.correction.mobility(assay);
+        request.mobility = mobility.map(|value| Interval::new(value, value));
         self.fragments.ask(&mut self.resolver, request)
     }
 

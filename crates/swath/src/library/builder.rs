@@ -125,6 +125,7 @@ impl Builder {
         Ok(Library {
             assays: self.assays,
             warnings: warnings.into_iter().flatten().collect(),
+            pqp_tables: None,
         })
     }
 

@@ -14,11 +14,17 @@ use crate::sqlite::failure;
 
 const MAX_CELL_BYTES: i32 = 1 << 20;
 
-pub(super) fn read(path: &Path, builder: &mut Builder) -> Result<()> {
+/// Returns the database, still open.
+pub(super) fn read(path: &Path, builder: &mut Builder) -> Result<Connection> {
     let database = open(path).map_err(failure)?;
-    let schema = Schema::read(&database).map_err(failure)?;
+    read_assays(&database, builder)?;
+    Ok(database)
+}
+
+fn read_assays(database: &Connection, builder: &mut Builder) -> Result<()> {
+    let schema = Schema::read(database).map_err(failure)?;
     let mut names = |query: Option<String>| match query {
-        Some(query) => names_by_id(&database, &query, builder),
+        Some(query) => names_by_id(database, &query, builder),
         None => Ok(HashMap::new()),
     };
     let sequences = names(schema.labels("PEPTIDE", "UNMODIFIED_SEQUENCE", false))?;

@@ -4,9 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use rusqlite::{Connection, Result, params};
 
-use crate::{Assay, Library};
+use crate::{Assay, Library, sqlite::failure};
 
-pub(super) const TABLES: &str = "
+const TABLES: &str = "
     CREATE TABLE VERSION (ID INT NOT NULL);
     INSERT INTO VERSION VALUES (3);
     CREATE TABLE GENE (ID INT PRIMARY KEY NOT NULL, GENE_NAME TEXT NOT NULL, DECOY INT NOT NULL);
@@ -77,7 +77,19 @@ fn number(id: &str) -> Option<i64> {
         .filter(|number: &i64| number.to_string() == id)
 }
 
-pub(super) fn insert(database: &Connection, ids: &RowIds) -> Result<()> {
+/// Copies a PQP library's own tables, and makes them for any other library.
+pub(super) fn write(database: &Connection, ids: &RowIds) -> aird_format::Result<()> {
+    let written = match &ids.library.pqp_tables {
+        Some(tables) if ids.numeric_precursors && ids.numeric_transitions => {
+            tables.copy_to(database)
+        }
+        _ => insert(database, ids),
+    };
+    written.map_err(failure)
+}
+
+fn insert(database: &Connection, ids: &RowIds) -> Result<()> {
+    database.execute_batch(TABLES)?;
     let mut labels = Labels {
         database,
         ids: HashMap::new(),

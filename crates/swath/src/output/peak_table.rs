@@ -1,124 +1,183 @@
 //! Peak groups under the column names of OpenSWATH's own table.
 
-use std::{
-    fmt::{self, Display},
-    io::{BufWriter, Write},
-};
+use std::{fmt::Write as _, io::Write};
 
 use aird_format::Result;
-use aird_table::escape_cell;
+use aird_table::{Field, TableFormat, TableWriter, Value};
 
 use super::{Progress, feature_id};
-use crate::{Area, Assay, Extraction, PeakGroup, ScoreOptions, Scores, extraction::isotope_id};
+use crate::{
+    Area, Assay, Extraction, PeakGroup, ScoreOptions, extraction::isotope_id,
+    scoring::SCORE_COLUMNS,
+};
 
-const ASSAY_COLUMNS: &str = "transition_group_id\trun_id\tfilename\tSequence\tFullPeptideName\t\
-    CompoundName\tCharge\tm/z\tProteinName\tGeneName\tdecoy\taggr_Fragment_Annotation";
-const PEAK_COLUMNS: &str = "id\tRT\tleftWidth\trightWidth\tIntensity\tpeak_apices_sum\ttotal_xic\t\
-    assay_rt\tdelta_rt\tnorm_RT\tsn_ratio\taggr_Peak_Area\taggr_Peak_Apex\t\
-    aggr_prec_Fragment_Annotation\taggr_prec_Peak_Area\taggr_prec_Peak_Apex";
+/// What one row is made from.
+struct Row<'a> {
+    run_id: i64,
+    run_name: &'a str,
+    id: i64,
+    assay: &'a Assay,
+    group: &'a PeakGroup,
+    lists: &'a Lists,
+}
+
+struct Column {
+    name: &'static str,
+    field: fn(&'static str) -> Field,
+    value: for<'a> fn(&Row<'a>) -> Value<'a>,
+}
+
+const fn text(name: &'static str, value: for<'a> fn(&Row<'a>) -> Value<'a>) -> Column {
+    let field = Field::text;
+    Column { name, field, value }
+}
+
+const fn integer(name: &'static str, value: for<'a> fn(&Row<'a>) -> Value<'a>) -> Column {
+    let field = Field::integer;
+    Column { name, field, value }
+}
+
+const fn number(name: &'static str, value: for<'a> fn(&Row<'a>) -> Value<'a>) -> Column {
+    let field = Field::number;
+    Column { name, field, value }
+}
+
+#[rustfmt::skip]
+const BEFORE_SCORES: &[Column] = &[
+    text("transition_group_id", |row| (&row.assay.id).into()),
+    integer("run_id", |row| row.run_id.into()),
+    text("filename", |row| row.run_name.into()),
+    text("Sequence", |row| (&row.assay.sequence).into()),
+    text("FullPeptideName", |row| (&row.assay.modified_sequence).into()),
+    text("CompoundName", |row| (&row.assay.compound).into()),
+    integer("Charge", |row| row.assay.charge.into()),
+    number("m/z", |row| row.assay.mz.into()),
+    text("ProteinName", |row| (&row.assay.proteins).into()),
+    text("GeneName", |row| (&row.assay.genes).into()),
+    integer("decoy", |row| u8::from(row.assay.decoy).into()),
+    text("aggr_Fragment_Annotation", |row| (&row.lists.fragments.ids).into()),
+    integer("id", |row| row.id.into()),
+    number("RT", |row| row.group.rt.into()),
+    number("leftWidth", |row| row.group.bounds.0.into()),
+    number("rightWidth", |row| row.group.bounds.1.into()),
+    number("Intensity", |row| row.group.total.area.into()),
+    number("peak_apices_sum", |row| row.group.total.apex.into()),
+    number("total_xic", |row| row.group.total.whole_trace.into()),
+    number("assay_rt", |row| row.group.expected_rt.into()),
+    number("delta_rt", |row| row.group.expected_rt.map(|rt| row.group.rt - rt).into()),
+    number("norm_RT", |row| row.group.library_rt.into()),
+    number("sn_ratio", |row| row.group.signal_to_noise.into()),
+    text("aggr_Peak_Area", |row| (&row.lists.fragments.areas).into()),
+    text("aggr_Peak_Apex", |row| (&row.lists.fragments.apexes).into()),
+    text("aggr_prec_Fragment_Annotation", |row| (&row.lists.isotopes.ids).into()),
+    text("aggr_prec_Peak_Area", |row| (&row.lists.isotopes.areas).into()),
+    text("aggr_prec_Peak_Apex", |row| (&row.lists.isotopes.apexes).into()),
+];
+
+#[rustfmt::skip]
+const AFTER_SCORES: &[Column] = &[
+    number("im_drift", |row| row.group.mobility.into()),
+    number("main_var_xx_swath_prelim_score", |row| row.group.scores.preliminary().into()),
+    number("rank_score", |row| row.group.rank_score.into()),
+];
+
+/// The cells that list something of each trace, with semicolons between.
+struct Lists {
+    fragments: TraceLists,
+    isotopes: TraceLists,
+}
+
+struct TraceLists {
+    ids: String,
+    areas: String,
+    apexes: String,
+}
+
+impl Lists {
+    fn new(assay: &Assay, group: &PeakGroup) -> Self {
+        let transitions = assay.transitions.iter().map(|transition| &transition.id);
+        let isotopes = (0..group.isotopes.len()).map(|isotope| isotope_id(assay, isotope));
+        Self {
+            fragments: TraceLists::new(joined(transitions), &group.transitions),
+            isotopes: TraceLists::new(joined(isotopes), &group.isotopes),
+        }
+    }
+}
+
+impl TraceLists {
+    fn new(ids: String, sizes: &[Area]) -> Self {
+        Self {
+            ids,
+            areas: joined(sizes.iter().map(|size| size.area)),
+            apexes: joined(sizes.iter().map(|size| size.apex)),
+        }
+    }
+}
+
+fn joined(items: impl Iterator<Item = impl std::fmt::Display>) -> String {
+    let mut text = String::new();
+    for item in items {
+        // Writing to a string cannot fail.
+        let _ = write!(text, "{item};");
+    }
+    text.pop();
+    text
+}
+
+impl Extraction<'_> {
+    /// The columns of a table of peak groups.
+    #[doc(hidden)]
+    pub fn score_fields() -> Vec<Field> {
+        let field = |column: &Column| (column.field)(column.name);
+        let scores = SCORE_COLUMNS.iter();
+        let mut fields: Vec<Field> = BEFORE_SCORES.iter().map(field).collect();
+        fields.extend(scores.map(|score| Field::number(format!("var_{}", score.name))));
+        fields.extend(AFTER_SCORES.iter().map(field));
+        fields
+    }
+
+    /// Lends the rows of that table to `visit`, and returns their number.
+    #[doc(hidden)]
+    pub fn for_each_score_row(
+        &self,
+        options: &ScoreOptions,
+        mut visit: impl FnMut(&[Value]) -> Result<()>,
+        mut progress: impl FnMut(usize) -> Result<()>,
+    ) -> Result<usize> {
+        let run_id = self.run_id();
+        let mut count = 0;
+        self.for_each_scored(options, |assay, groups| {
+            for group in groups {
+                let row = Row {
+                    run_id,
+                    run_name: self.run.name(),
+                    id: feature_id(run_id, count),
+                    assay,
+                    group,
+                    lists: &Lists::new(assay, group),
+                };
+                let mut values: Vec<Value> =
+                    BEFORE_SCORES.iter().map(|c| (c.value)(&row)).collect();
+                values.extend(group.scores.named().map(|(_, score)| Value::from(score)));
+                values.extend(AFTER_SCORES.iter().map(|column| (column.value)(&row)));
+                visit(&values)?;
+                count += 1;
+            }
+            progress(1)
+        })?;
+        Ok(count)
+    }
+}
 
 pub(super) fn write(
     extraction: &Extraction,
     options: &ScoreOptions,
     sink: impl Write,
+    format: TableFormat,
     progress: Progress,
 ) -> Result<usize> {
-    let mut sink = BufWriter::new(sink);
-    write!(sink, "{ASSAY_COLUMNS}\t{PEAK_COLUMNS}")?;
-    for (name, _) in Scores::default().named() {
-        write!(sink, "\tvar_{name}")?;
-    }
-    writeln!(sink)?;
-    let run_id = extraction.run_id();
-    let run_cells = format!("{run_id}\t{}", escape_cell(extraction.run.name()));
-    let mut count = 0;
-    extraction.for_each_scored(options, |assay, groups| {
-        let assay_cells = assay_cells(assay, &run_cells);
-        for group in groups {
-            write!(sink, "{assay_cells}\t{}", feature_id(run_id, count))?;
-            write_peak_cells(&mut sink, assay, group)?;
-            count += 1;
-        }
-        progress(1)
-    })?;
-    sink.flush()?;
+    let mut table = TableWriter::new(sink, format, Extraction::score_fields())?;
+    let count = extraction.for_each_score_row(options, |row| table.push(row), progress)?;
+    table.finish()?;
     Ok(count)
-}
-
-fn assay_cells(assay: &Assay, run_cells: &str) -> String {
-    let fragments: Vec<&str> = assay.transitions.iter().map(|t| t.id.as_str()).collect();
-    let fragments = fragments.join(";");
-    let texts = [
-        &assay.id,
-        &assay.sequence,
-        &assay.modified_sequence,
-        &assay.compound,
-        &assay.proteins,
-        &assay.genes,
-        &fragments,
-    ];
-    let [id, sequence, modified, compound, proteins, genes, fragments] =
-        texts.map(|text| escape_cell(text));
-    let (charge, mz, decoy) = (Blank(assay.charge), assay.mz, u8::from(assay.decoy));
-    format!(
-        "{id}\t{run_cells}\t{sequence}\t{modified}\t{compound}\t{charge}\t{mz}\t\
-         {proteins}\t{genes}\t{decoy}\t{fragments}"
-    )
-}
-
-fn write_peak_cells(sink: &mut impl Write, assay: &Assay, group: &PeakGroup) -> Result<()> {
-    let (bounds, total) = (group.bounds, group.total);
-    for value in [
-        group.rt,
-        bounds.0,
-        bounds.1,
-        total.area,
-        total.apex,
-        total.whole_trace,
-    ] {
-        write!(sink, "\t{value}")?;
-    }
-    let delta = group.expected_rt.map(|expected| group.rt - expected);
-    for value in [
-        group.expected_rt,
-        delta,
-        group.library_rt,
-        Some(group.signal_to_noise),
-    ] {
-        write!(sink, "\t{}", Blank(value))?;
-    }
-    write_areas(sink, &group.transitions)?;
-    let isotopes: Vec<String> = (0..group.isotopes.len())
-        .map(|k| isotope_id(assay, k))
-        .collect();
-    write!(sink, "\t{}", escape_cell(&isotopes.join(";")))?;
-    write_areas(sink, &group.isotopes)?;
-    for (_, value) in group.scores.named() {
-        write!(sink, "\t{}", Blank(value))?;
-    }
-    Ok(writeln!(sink)?)
-}
-
-fn write_areas(sink: &mut impl Write, areas: &[Area]) -> Result<()> {
-    for value in [|area: &Area| area.area, |area: &Area| area.apex] {
-        write!(sink, "\t")?;
-        for (position, area) in areas.iter().enumerate() {
-            write!(
-                sink,
-                "{}{}",
-                if position == 0 { "" } else { ";" },
-                value(area)
-            )?;
-        }
-    }
-    Ok(())
-}
-
-/// A missing value is an empty cell.
-struct Blank<T>(Option<T>);
-
-impl<T: Display> Display for Blank<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.as_ref().map_or(Ok(()), |value| value.fmt(f))
-    }
 }

@@ -8,7 +8,7 @@ const KERNEL: [f64; 7] = [1.0, 6.0, 15.0, 20.0, 15.0, 6.0, 1.0];
 const KERNEL_SUM: f64 = 64.0;
 const KERNEL_REACH: usize = KERNEL.len() / 2;
 /// The kernel's variance, in points squared.
-const KERNEL_VARIANCE: f64 = 1.5;
+pub(crate) const KERNEL_VARIANCE: f64 = 1.5;
 /// A densely sampled trace is smoothed over this share of its highest peak's width at half height.
 const SMOOTHING_SHARE: f64 = 0.14;
 const MAX_SMOOTHING_PASSES: usize = 24;
@@ -158,6 +158,13 @@ impl Profile {
         hill.slope_length(side) as f64
     }
 
+    /// Whether the trace ends before the hill has fallen to half its height.
+    pub fn is_cut_off(&self, hill: &Hill, side: Side) -> bool {
+        let valley = hill.valleys[side as usize];
+        let is_end = valley == 0 || valley + 1 == self.values.len();
+        is_end && self.half_width(hill, side) == hill.slope_length(side) as f64
+    }
+
     /// The hill's last point on one side, at most `reach` points from its top.
     pub fn foot(&self, hill: &Hill, side: Side, reach: usize) -> usize {
         let top_height = self.height(hill.top);
@@ -178,7 +185,7 @@ impl Profile {
 
     /// How far the vertex of the parabola through a top and its neighbours lies after that top,
     /// in points.
-    pub fn apex_shift(&self, top: usize) -> f64 {
+    fn apex_shift(&self, top: usize) -> f64 {
         if top == 0 || top + 1 == self.values.len() {
             return 0.0;
         }

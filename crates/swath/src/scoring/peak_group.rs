@@ -1,15 +1,9 @@
+//! A scored peak group, and the sizes of its traces.
+
 use std::ops::Range;
 
-use super::{
-    Scores,
-    noise::Noise,
-    picking::{Peak, pick},
-    scores::shares,
-};
-use crate::{Assay, ScoreOptions, TimeMap};
-
-/// OpenSwathWorkflow takes a library's times to span this much.
-const LIBRARY_TIME_RANGE: f64 = 100.0;
+use super::Scores;
+use crate::Assay;
 
 /// A place where an assay's traces peak together.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,6 +17,8 @@ pub struct PeakGroup {
     pub library_rt: Option<f64>,
     /// The time in seconds at which the assay was expected, if there is a time map.
     pub expected_rt: Option<f64>,
+    /// The fragments' mean ion mobility at the apex, if their points have any.
+    pub mobility: Option<f64>,
     /// The sums over the quantifying transitions.
     pub total: Area,
     /// One for each of the assay's transitions.
@@ -31,8 +27,10 @@ pub struct PeakGroup {
     pub isotopes: Vec<Area>,
     /// The mean over the detecting transitions, at the apex.
     pub signal_to_noise: f64,
-    /// OpenSWATH's sub-scores.
+    /// The sub-scores.
     pub scores: Scores,
+    /// The fixed sum of scores by which an assay's groups are ranked; higher is better.
+    pub rank_score: f64,
 }
 
 /// The size of a trace within a peak group's bounds.
@@ -48,15 +46,6 @@ pub struct Area {
 }
 
 impl Area {
-    fn new(trace: &[f64], points: Range<usize>, whole_trace: f64) -> Self {
-        let peak = &trace[points];
-        Self {
-            area: peak.iter().fold(0.0, |sum, value| sum + value),
-            apex: peak.iter().copied().fold(0.0, f64::max),
-            whole_trace,
-        }
-    }
-
     pub(crate) fn sum<'a>(areas: impl Iterator<Item = &'a Self>) -> Self {
         areas.fold(Self::default(), |sum, next| Self {
             area: sum.area + next.area,
@@ -70,92 +59,42 @@ impl Area {
 #[derive(Default)]
 pub(super) struct Traces<'a> {
     pub rt: &'a [f64],
-    pub intensities: Vec<Vec<f64>>,
+    pub intensities: Vec<&'a [f64]>,
+    sums: Vec<f64>,
 }
 
-impl Traces<'_> {
-    fn sums(&self) -> Vec<f64> {
-        self.intensities
-            .iter()
-            .map(|trace| trace.iter().sum())
-            .collect()
-    }
-
-    fn areas(&self, points: Range<usize>, sums: &[f64]) -> Vec<Area> {
-        let traces = self.intensities.iter().zip(sums);
-        traces
-            .map(|(trace, &sum)| Area::new(trace, points.clone(), sum))
-            .collect()
-    }
-}
-
-/// Picks and scores the peak groups, highest first.
-pub(super) fn peak_groups(
-    assay: &Assay,
-    fragments: &Traces,
-    isotopes: &Traces,
-    time_map: Option<&TimeMap>,
-    options: &ScoreOptions,
-) -> Vec<PeakGroup> {
-    let transitions = || assay.transitions.iter();
-    let (traces, library): (Vec<&[f64]>, Vec<f64>) = transitions()
-        .zip(&fragments.intensities)
-        .filter(|(transition, _)| transition.detecting)
-        .map(|(transition, trace)| (&trace[..], transition.intensity.max(0.0)))
-        .unzip();
-    let rt = fragments.rt;
-    let noises: Vec<Noise> = traces
-        .iter()
-        .map(|trace| Noise::new(rt, trace, options.openms_version))
-        .collect();
-    let (fragment_sums, isotope_sums) = (fragments.sums(), isotopes.sums());
-    let score = |peak: Peak| {
-        let bounds = (rt[peak.points.start], rt[peak.points.end - 1]);
-        let areas = fragments.areas(peak.points.clone(), &fragment_sums);
-        let with_roles = || areas.iter().zip(transitions());
-        let detected = Area::sum(
-            with_roles()
-                .filter(|(_, t)| t.detecting)
-                .map(|(area, _)| area),
-        );
-        let ratios = noises.iter().map(|noise| noise.signal_to_noise(peak.top));
-        let signal_to_noise = ratios.sum::<f64>() / noises.len() as f64;
-        let library_rt = time_map.map(|map| map.library_time(peak.rt));
-        let cut: Vec<&[f64]> = traces
-            .iter()
-            .map(|trace| &trace[peak.points.clone()])
-            .collect();
-        let ms1_points = isotopes.rt.partition_point(|&rt| rt < bounds.0)
-            ..isotopes.rt.partition_point(|&rt| rt <= bounds.1);
-        PeakGroup {
-            rt: peak.rt,
-            bounds,
-            library_rt,
-            expected_rt: time_map.zip(assay.rt).map(|(map, rt)| map.seconds(rt)),
-            total: Area::sum(
-                with_roles()
-                    .filter(|(_, t)| t.quantifying)
-                    .map(|(area, _)| area),
-            ),
-            isotopes: isotopes.areas(ms1_points, &isotope_sums),
-            signal_to_noise,
-            scores: Scores {
-                log_sn_score: signal_to_noise.max(1.0).ln(),
-                intensity_score: if detected.whole_trace > 0.0 {
-                    detected.area / detected.whole_trace
-                } else {
-                    0.0
-                },
-                norm_rt_score: library_rt
-                    .zip(assay.rt)
-                    .map(|(a, b)| (a - b).abs() / LIBRARY_TIME_RANGE),
-                ..Scores::of_peak(&cut, &library, options.openms_version)
-            },
-            transitions: areas,
+impl<'a> Traces<'a> {
+    pub fn new(rt: &'a [f64], intensities: Vec<&'a [f64]>) -> Self {
+        let sums = intensities.iter().map(|trace| trace.iter().sum()).collect();
+        Self {
+            rt,
+            intensities,
+            sums,
         }
-    };
-    pick(rt, &traces, &shares(&library), options.peak_groups)
-        .into_iter()
-        .map(score)
-        .collect()
+    }
+
+    /// The points from one time to another, both included.
+    pub fn points_between(&self, (start, end): (f64, f64)) -> Range<usize> {
+        self.rt.partition_point(|&rt| rt < start)..self.rt.partition_point(|&rt| rt <= end)
+    }
+
+    pub fn areas(&self, points: &Range<usize>) -> Vec<Area> {
+        let area = |(trace, &whole_trace): (&&[f64], &f64)| {
+            let peak = &trace[points.clone()];
+            Area {
+                area: peak.iter().fold(0.0, |sum, value| sum + value),
+                apex: peak.iter().copied().fold(0.0, f64::max),
+                whole_trace,
+            }
+        };
+        self.intensities.iter().zip(&self.sums).map(area).collect()
+    }
+}
+
+pub(super) struct AssayTraces<'a> {
+    pub assay: &'a Assay,
+    /// One for each transition.
+    pub fragments: Traces<'a>,
+    /// None without MS1.
+    pub isotopes: Traces<'a>,
 }

@@ -2,7 +2,8 @@
 
 use aird_format::{Error, Result};
 
-use super::{Curve, FitOptions, Pair, TimeMap, TimeModel};
+use super::{Curve, FitOptions, Pair, Shape, TimeMap, TimeModel};
+use crate::picking::profile::quantile;
 
 /// Any two anchors lie on a line, so they cannot show that it is the right one.
 const MIN_ANCHORS: usize = 3;
@@ -15,8 +16,12 @@ const LOWESS_NEIGHBOURS: f64 = 15.0;
 const LOWESS_MIN_SPAN: f64 = 0.1;
 const ROBUSTNESS_PASSES: usize = 5;
 
-/// `sought` counts the anchors that gave no pair too.
-pub(super) fn fit(mut pairs: Vec<Pair>, sought: usize, options: &FitOptions) -> Result<TimeMap> {
+/// Returns the map and the pairs that it kept. `sought` counts the anchors that gave no pair too.
+pub(crate) fn fit(
+    mut pairs: Vec<Pair>,
+    sought: usize,
+    options: &FitOptions,
+) -> Result<(TimeMap, Vec<Pair>)> {
     if pairs.iter().any(|pair| !(pair.0 + pair.1).is_finite()) {
         return Err(Error::invalid("an anchor's time is not finite"));
     }
@@ -32,15 +37,13 @@ pub(super) fn fit(mut pairs: Vec<Pair>, sought: usize, options: &FitOptions) -> 
     drop_far_pairs(&mut pairs, options.model)?;
     enough(&pairs, "agree with each other")?;
     loop {
-        let mut map = TimeMap::through(&pairs, |points| match options.model {
-            TimeModel::Linear => Curve::least_squares(points),
-            TimeModel::Lowess => Curve::lowess(points, span(points.len()), 0),
-        })?;
-        if let Some(fit) = &mut map.fit {
-            fit.anchors = sought;
-        }
+        let shape = match options.model {
+            TimeModel::Linear => Shape::Line,
+            TimeModel::Lowess => Shape::Lowess(span(pairs.len())),
+        };
+        let map = TimeMap::of_shape(&pairs, shape, sought)?;
         if map.is_good(options) || pairs.len() == needed {
-            return map.accepted(options);
+            return Ok((map.accepted(options)?, pairs));
         }
         // OpenSWATH drops the worst anchor and fits again; with thousands, drop a hundredth.
         pairs.sort_by(|&a, &b| map.residual(a).total_cmp(&map.residual(b)));
@@ -49,7 +52,7 @@ pub(super) fn fit(mut pairs: Vec<Pair>, sought: usize, options: &FitOptions) -> 
 }
 
 /// A good R² leaves room for a few wild anchors, which would still tilt the map.
-fn drop_far_pairs(pairs: &mut Vec<Pair>, model: TimeModel) -> Result<()> {
+pub(crate) fn drop_far_pairs(pairs: &mut Vec<Pair>, model: TimeModel) -> Result<()> {
     let points: Vec<Pair> = pairs.iter().map(|&(a, b)| (b, a)).collect();
     let trend = median_line(&points);
     keep_near(
@@ -96,10 +99,6 @@ fn span(points: usize) -> f64 {
     (LOWESS_NEIGHBOURS / points as f64).clamp(LOWESS_MIN_SPAN, 2.0 / 3.0)
 }
 
-fn median(mut values: Vec<f64>) -> f64 {
-    if values.is_empty() {
-        return 0.0;
-    }
-    let middle = values.len() / 2;
-    *values.select_nth_unstable_by(middle, f64::total_cmp).1
+fn median(values: Vec<f64>) -> f64 {
+    quantile(values, 0.5)
 }

@@ -8,6 +8,7 @@ use flate2::{Compression, write::ZlibEncoder};
 use crate::{
     Synthetic,
     background::scan_range,
+    mobility,
     run::{INSTRUMENT, RUN_ID},
 };
 
@@ -92,6 +93,8 @@ pub fn spectrum(run: &Synthetic, spectrum: &Spectrum) -> String {
         MZ,
     );
     let intensity = intensities(&spectrum.intensity);
+    let mobility = spectrum.mobility().map(mobilities).unwrap_or_default();
+    let arrays = 2 + spectrum.arrays.len();
     format!(
         r#"        <spectrum index="{index}" id="{id}" defaultArrayLength="{points}">
           <cvParam cvRef="MS" {kind} value=""/>
@@ -115,8 +118,8 @@ pub fn spectrum(run: &Synthetic, spectrum: &Spectrum) -> String {
               </scanWindowList>
             </scan>
           </scanList>
-{precursors}          <binaryDataArrayList count="2">
-{mz}{intensity}          </binaryDataArrayList>
+{precursors}          <binaryDataArrayList count="{arrays}">
+{mz}{intensity}{mobility}          </binaryDataArrayList>
         </spectrum>
 "#
     )
@@ -186,6 +189,19 @@ pub fn index_end(tic_offset: u64, index_offset: u64) -> String {
 fn doubles(values: &[f64], kind: &str, unit: &str) -> String {
     let bytes: Vec<_> = values.iter().map(|value| value.to_le_bytes()).collect();
     array(bytes.as_flattened(), DOUBLE, kind, unit)
+}
+
+fn mobilities(values: &[f64]) -> String {
+    let kind = format!(
+        r#"accession="{}" name="{}""#,
+        mobility::ACCESSION,
+        mobility::NAME
+    );
+    let unit = format!(
+        r#"unitCvRef="MS" unitAccession="{}" unitName="volt-second per square centimeter""#,
+        mobility::UNIT
+    );
+    doubles(values, &kind, &unit)
 }
 
 fn intensities(values: &[f64]) -> String {

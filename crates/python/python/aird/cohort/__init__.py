@@ -18,7 +18,7 @@ import os
 from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from numpy.typing import ArrayLike
 
@@ -30,19 +30,20 @@ from .._options import (
     ImportOptions,
     Location,
     QuantifyOptions,
+    ScoreOptions,
     checked,
 )
 from . import _cluster, _local
 from ._inputs import AIRD, EXCHANGE, Runs, named
 from ._report import Outcome, Report
-from ._tasks import ConvertTask, LibraryTask, QuantifyTask, Task, XicTask
+from ._tasks import ConvertTask, LibraryTask, QuantifyTask, ScoreTask, Task, XicTask
 
 if TYPE_CHECKING:
     import pyarrow.dataset
     from distributed import Client
     from typing_extensions import Unpack
 
-__all__ = ["Outcome", "Report", "convert", "dataset", "extract", "quantify", "xics"]
+__all__ = ["Outcome", "Report", "convert", "dataset", "extract", "quantify", "score", "xics"]
 
 
 def convert(
@@ -95,6 +96,26 @@ def extract(
 ) -> Report:
     """Writes `Run.extract` of each run to a Parquet data set in `folder`, partitioned by `run`."""
     task = LibraryTask(folder, force, checked(options, ExtractOptions, library=library))
+    return _perform(task, named(runs, AIRD), client, workers, progress)
+
+
+def score(
+    runs: Runs,
+    library: Location,
+    folder: Location,
+    *,
+    to: Literal["parquet", "osw"] = "parquet",
+    client: Client | None = None,
+    workers: int | None = None,
+    force: bool = False,
+    progress: Callable[[Outcome], object] | None = None,
+    **options: Unpack[ScoreOptions],
+) -> Report:
+    """Writes `Run.score` of each run to a Parquet data set in `folder`, partitioned by `run`.
+
+    With `to="osw"` each partition is a file for PyProphet, which the run's `Outcome` names.
+    """
+    task = ScoreTask(folder, force, checked(options, ScoreOptions, library=library), to)
     return _perform(task, named(runs, AIRD), client, workers, progress)
 
 

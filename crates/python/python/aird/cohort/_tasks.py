@@ -18,6 +18,7 @@ from urllib.parse import quote
 import numpy as np
 
 from .. import _aird
+from .._errors import log_fit
 from .._options import Location
 from .._source import absolute
 from .._targets import Targets
@@ -118,13 +119,15 @@ class ConvertTask(Task):
 class PartitionTask(Task):
     """The stamp is the file's name, `run=NAME/STAMP.parquet`, so a data set holds nothing else."""
 
+    suffix = ".parquet"
+
     def make(self, name: str, location: str) -> Made:
         identity = _identity(location)
         if _aird.is_url(location):
             identity = identity, _aird.Reader(location).index_json()
         partition = self.folder / f"run={quote(name, safe='')}"
-        output = partition / f"{_digest(self.recipe, identity)}.parquet"
-        stale = [path for path in partition.glob("*.parquet") if path != output]
+        output = partition / f"{_digest(self.recipe, identity)}{self.suffix}"
+        stale = [path for path in partition.glob(f"*{self.suffix}") if path != output]
         if stale:
             self.allow_replacing(partition)
         reader = None if output.exists() else _aird.Reader(location)
@@ -161,4 +164,17 @@ class QuantifyTask(TargetTask):
 
 class LibraryTask(PartitionTask):
     def write(self, reader: _aird.Reader, output: Path) -> list[str]:
-        return _aird.extract_to(reader, self.options["library"], output, True, self.options)
+        remarks = _aird.extract_to(reader, self.options["library"], output, True, self.options)
+        return log_fit(output, remarks)
+
+
+class ScoreTask(PartitionTask):
+    def __init__(self, folder: Location, force: bool, options: dict[str, Any], to: str) -> None:
+        if to.lower() not in ("parquet", "osw"):
+            raise ValueError(f"to must be 'parquet' or 'osw', not {to!r}")
+        super().__init__(folder, force, options)
+        self.suffix = f".{to.lower()}"
+
+    def write(self, reader: _aird.Reader, output: Path) -> list[str]:
+        remarks = _aird.score_to(reader, self.options["library"], output, True, self.options)
+        return log_fit(output, remarks)

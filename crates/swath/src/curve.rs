@@ -1,9 +1,11 @@
+//! Functions made of straight pieces, and their fitting.
+
 use aird_format::{Error, Result};
 use lowess::prelude::Lowess;
 
 /// A function that runs straight between its knots, and along `slope` outside them.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Curve {
+pub(crate) struct Curve {
     /// At least one, ascending in x.
     knots: Vec<(f64, f64)>,
     slope: f64,
