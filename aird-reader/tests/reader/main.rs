@@ -8,6 +8,7 @@ mod frozen;
 mod grids;
 mod lookups;
 mod measured;
+mod platforms;
 mod requests;
 mod round_trip;
 mod salvage;
