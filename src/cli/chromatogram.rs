@@ -7,7 +7,7 @@ use aird_table::{Field, Value, escape_cell};
 #[cfg(feature = "view")]
 use super::destination::{check_plotted, title};
 use super::{
-    destination::{Destination, TableSink, warn, warn_of},
+    destination::{Destination, TableSink, Times, warn, warn_of},
     selection::Selection,
 };
 
@@ -45,6 +45,8 @@ pub struct Args {
     #[arg(long, group = "which")]
     base_peak: bool,
     #[command(flatten)]
+    times: Times,
+    #[command(flatten)]
     destination: Destination,
     #[command(
         flatten,
@@ -67,7 +69,11 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 fn write_trace(run: &Run, args: &Args) -> Result<TableSink> {
-    let fields = vec![Field::number("rt"), Field::number("intensity")];
+    let unit = args.times.unit();
+    let fields = vec![
+        Field::number(unit.heading("rt")),
+        Field::number("intensity"),
+    ];
     let mut table = args.destination.table(&args.file, fields)?;
     let plan = run.plan(&[args.selection.request()])?;
     warn_of(&args.file, &plan.warnings());
@@ -85,9 +91,12 @@ fn write_trace(run: &Run, args: &Args) -> Result<TableSink> {
             "base peak"
         };
         let traces = [(name.to_owned(), &trace.rt[..], &trace.intensity[..])];
-        Ok(aird_plot::traces(&traces, &title(run, name)))
+        Ok(aird_plot::traces_in(unit, &traces, &title(run, name)))
     })?;
-    table.push(&[(&trace.rt).into(), (&trace.intensity).into()])?;
+    table.push(&[
+        unit.show_all(&trace.rt)[..].into(),
+        (&trace.intensity).into(),
+    ])?;
     Ok(table)
 }
 
@@ -122,9 +131,10 @@ fn write_list(run: &Run, args: &Args) -> Result<TableSink> {
 fn write_stored(run: &Run, args: &Args) -> Result<TableSink> {
     let indices =
         choose(&run.chromatogram_metas()?, args).map_err(|error| error.in_file(run.name()))?;
+    let unit = args.times.unit();
     let mut fields = vec![
         Field::text("id"),
-        Field::number("rt"),
+        Field::number(unit.heading("rt")),
         Field::number("intensity"),
     ];
     let mut arrays = Vec::new();
@@ -134,10 +144,10 @@ fn write_stored(run: &Run, args: &Args) -> Result<TableSink> {
     fields.extend(arrays.iter().map(|array| Field::number(&array.name)));
     let mut table = args.destination.table(&args.file, fields)?;
     #[cfg(feature = "view")]
-    args.destination.draw(|| figure(run, &indices))?;
+    args.destination.draw(|| figure(run, &indices, unit))?;
     for index in indices {
         let chromatogram = run.chromatogram(index)?;
-        let rt = chromatogram.rt();
+        let rt = unit.show_all(&chromatogram.rt()).into_owned();
         let id = chromatogram.meta.id.as_str();
         let mut values = vec![id.into(), (&rt).into(), (&chromatogram.intensity).into()];
         values.extend(arrays.iter().map(|array| Value::Numbers(&array.values)));
@@ -179,7 +189,7 @@ fn choose(metas: &[ChromatogramMeta], args: &Args) -> Result<Vec<usize>> {
 }
 
 #[cfg(feature = "view")]
-fn figure(run: &Run, indices: &[usize]) -> Result<aird_plot::Figure> {
+fn figure(run: &Run, indices: &[usize], unit: aird_format::TimeUnit) -> Result<aird_plot::Figure> {
     check_plotted(indices.len())?;
     let read = |&index| run.chromatogram(index).map(|found| (found.rt(), found));
     let chromatograms = indices.iter().map(read).collect::<Result<Vec<_>>>()?;
@@ -190,5 +200,5 @@ fn figure(run: &Run, indices: &[usize]) -> Result<aird_plot::Figure> {
         [(only, ..)] => only,
         _ => "stored chromatograms",
     };
-    Ok(aird_plot::traces(&traces, &title(run, subject)))
+    Ok(aird_plot::traces_in(unit, &traces, &title(run, subject)))
 }

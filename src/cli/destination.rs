@@ -3,10 +3,28 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use aird_format::Result;
+use aird_format::{Result, TimeUnit};
 use aird_reader::Run;
 use aird_table::{Field, TableFormat, TableWriter, Value};
 use aird_writer::Output;
+
+/// The unit of the times that a command shows.
+#[derive(clap::Args)]
+pub struct Times {
+    /// Show times in minutes; their columns are then headed as in "rt (min)"
+    #[arg(long)]
+    minutes: bool,
+}
+
+impl Times {
+    pub fn unit(&self) -> TimeUnit {
+        if self.minutes {
+            TimeUnit::Minutes
+        } else {
+            TimeUnit::Seconds
+        }
+    }
+}
 
 /// Where a command's text goes, and its plot.
 #[derive(clap::Args)]
@@ -14,7 +32,7 @@ pub struct Destination {
     /// Write to a file instead of standard output; a table may be .tsv, .csv or .parquet
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Also draw a picture, as .png or .svg
+    /// Draw a picture, as .png or .svg; the text is then written only to a file or a pipe
     #[cfg(feature = "view")]
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
@@ -39,6 +57,9 @@ impl Destination {
         if let Some(plot) = &self.plot {
             for run in runs {
                 Output::ensure_outside_run(run.as_ref(), plot)?;
+            }
+            if self.output.is_none() && io::IsTerminal::is_terminal(&io::stdout()) {
+                return Ok(Sink::Nowhere);
             }
         }
         Sink::create(self.file(), self.force, runs)
@@ -114,6 +135,9 @@ impl TableSink {
 pub enum Sink {
     File(Output),
     Stdout(BufWriter<io::StdoutLock<'static>>),
+    /// Whoever asks for a plot does not want its numbers all over the terminal.
+    #[cfg(feature = "view")]
+    Nowhere,
 }
 
 impl Sink {
@@ -135,6 +159,8 @@ impl Sink {
         match self {
             Self::File(file) => file.commit(),
             Self::Stdout(mut stdout) => Ok(stdout.flush()?),
+            #[cfg(feature = "view")]
+            Self::Nowhere => Ok(()),
         }
     }
 }
@@ -144,6 +170,8 @@ impl Write for Sink {
         match self {
             Self::File(file) => file.write(bytes),
             Self::Stdout(stdout) => stdout.write(bytes),
+            #[cfg(feature = "view")]
+            Self::Nowhere => Ok(bytes.len()),
         }
     }
 
@@ -151,6 +179,8 @@ impl Write for Sink {
         match self {
             Self::File(file) => file.flush(),
             Self::Stdout(stdout) => stdout.flush(),
+            #[cfg(feature = "view")]
+            Self::Nowhere => Ok(()),
         }
     }
 }

@@ -14,7 +14,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use rayon::prelude::*;
 
 use super::{
-    destination::{Destination, table_format, warn_of},
+    destination::{Destination, Times, table_format, warn_of},
     extract::setup::tell,
     selection::Selection,
     thread_count,
@@ -55,6 +55,8 @@ pub struct Args {
     #[arg(long)]
     wide: bool,
     #[command(flatten)]
+    times: Times,
+    #[command(flatten)]
     destination: Destination,
     /// The number of threads [default: one per core]
     #[arg(long, value_name = "N", value_parser = thread_count())]
@@ -84,15 +86,16 @@ pub fn run(args: Args) -> Result<()> {
     let pool = crate::threads::pool(args.threads.map(usize::from))?;
     let results = pool.install(|| measure_all(&method, &paths));
     if !results.is_empty() {
+        let unit = args.times.unit();
         #[cfg(feature = "view")]
         args.destination
-            .draw(|| Ok(quantify::sheet(&method, &results)))?;
-        let write = if args.wide {
-            quantify::write_wide
+            .draw(|| Ok(quantify::sheet(&method, &results, unit)))?;
+        let sink = if args.wide {
+            quantify::write_wide(&method, &results, sink, format)?
         } else {
-            quantify::write_long
+            quantify::write_long(&method, &results, sink, format, unit)?
         };
-        write(&method, &results, sink, format)?.finish()?;
+        sink.finish()?;
     }
     match total - results.len() {
         0 => Ok(()),

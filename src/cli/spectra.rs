@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use aird_format::{Interval, Polarity, Precursor, Representation, Result, SpectrumMeta};
+use aird_format::{Interval, Polarity, Precursor, Representation, Result, SpectrumMeta, TimeUnit};
 use aird_reader::{Request, Run};
 use aird_table::{Field, TableWriter, Value};
 
 use super::{
-    destination::{Sink, table_format, warn, warn_of},
+    destination::{Sink, Times, table_format, warn, warn_of},
     selection::Selection,
 };
 
@@ -28,6 +28,8 @@ pub struct Args {
     /// Only the scans that measured some m/z in this range, or this one m/z
     #[arg(long, value_name = "LOW:HIGH", value_parser = parse_mz_range)]
     mz: Option<Interval>,
+    #[command(flatten)]
+    times: Times,
     /// Write to a .tsv, .csv or .parquet file instead of standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -44,18 +46,17 @@ pub fn run(args: Args) -> Result<()> {
     request.rt = args.rt;
     let output = args.output.as_deref().filter(|&path| path != "-");
     let sink = Sink::create(output, args.force, &[&args.file])?;
-    let mut table = TableWriter::new(sink, table_format(output), fields())?;
+    let unit = args.times.unit();
+    let mut table = TableWriter::new(sink, table_format(output), fields(unit))?;
 
-    let scans = run.scans(&request)?;
-    let mut listed = 0;
+    let scans = match args.mz {
+        Some(range) => run.scans_measuring(&request, range)?,
+        None => run.scans(&request)?,
+    };
     for (&index, &points) in scans.indices().iter().zip(scans.point_counts()) {
-        let meta = run.meta(index)?;
-        if args.mz.is_none_or(|range| measured(&meta, range)) {
-            table.push(&values(&meta, points))?;
-            listed += 1;
-        }
+        table.push(&values(&run.meta(index)?, points, unit))?;
     }
-    if listed == 0 {
+    if scans.is_empty() {
         warn_of(&args.file, &[why_none(&run, &request)]);
     }
     warn(&run);
@@ -69,24 +70,17 @@ fn parse_mz_range(text: &str) -> Result<Interval> {
     }
 }
 
-/// A scan that states no believable range may have measured anything.
-fn measured(meta: &SpectrumMeta, wanted: Interval) -> bool {
-    meta.scan_ranges.is_empty()
-        || !meta.scan_ranges_are_credible()
-        || meta.scan_ranges.iter().any(|range| range.overlaps(wanted))
-}
-
 fn why_none(run: &Run, request: &Request) -> String {
     let about_times = request.rt.and_then(|rt| run.time_warning(rt));
     about_times.unwrap_or_else(|| "has no such scans".to_owned())
 }
 
-fn fields() -> Vec<Field> {
+fn fields(unit: TimeUnit) -> Vec<Field> {
     vec![
         Field::integer("index"),
         Field::text("id"),
         Field::integer("scan"),
-        Field::number("rt"),
+        Field::number(unit.heading("rt")),
         Field::integer("ms_level"),
         Field::number("precursor_mz"),
         Field::integer("charge"),
@@ -116,7 +110,7 @@ fn fields() -> Vec<Field> {
 }
 
 /// In the order of [`fields`]. Of several precursors, the first is shown.
-fn values(meta: &SpectrumMeta, points: u32) -> Vec<Value<'_>> {
+fn values(meta: &SpectrumMeta, points: u32, unit: TimeUnit) -> Vec<Value<'_>> {
     let precursor = meta.precursors.first();
     let window = meta.window().and_then(|window| window.bounds);
     let ranges = meta.scan_ranges.iter();
@@ -124,7 +118,7 @@ fn values(meta: &SpectrumMeta, points: u32) -> Vec<Value<'_>> {
         meta.index.into(),
         meta.id.as_str().into(),
         meta.scan_number().into(),
-        meta.rt.into(),
+        meta.rt.map(|rt| unit.show(rt)).into(),
         meta.ms_level.into(),
         precursor.and_then(ion_mz).into(),
         precursor.and_then(|it| it.charge).into(),

@@ -8,7 +8,7 @@ use aird_table::{Field, Targets};
 
 use self::mobility::Along;
 use super::{
-    destination::{Destination, warn, warn_of},
+    destination::{Destination, Times, warn, warn_of},
     selection::Selection,
 };
 
@@ -47,6 +47,8 @@ pub struct Args {
     #[arg(long, value_name = "AXIS", default_value = "time", ignore_case = true)]
     along: Along,
     #[command(flatten)]
+    times: Times,
+    #[command(flatten)]
     destination: Destination,
     #[command(flatten, next_help_heading = "Choosing spectra (MS1 by default)")]
     selection: Selection,
@@ -66,7 +68,12 @@ pub fn run(args: Args) -> Result<()> {
         .iter()
         .any(|label| label.precursor_mz != args.selection.request().precursor_mz);
     let with_name = labels.iter().any(|label| label.name.is_some());
-    let mut fields = Vec::from(["mz", args.along.column(), "intensity"].map(Field::number));
+    let unit = args.times.unit();
+    let mut fields = vec![
+        Field::number("mz"),
+        Field::number(args.along.heading(unit)),
+        Field::number("intensity"),
+    ];
     if with_precursor {
         fields.push(Field::number("precursor_mz"));
     }
@@ -81,9 +88,10 @@ pub fn run(args: Args) -> Result<()> {
     let mut labels = labels.iter();
     for batch in args.along.batches(&plan) {
         for (trace, label) in batch?.iter().zip(&mut labels) {
+            let places = args.along.show(&trace.places, unit);
             let mut values = vec![
                 label.mz.into(),
-                (&trace.places).into(),
+                places[..].into(),
                 (&trace.intensity).into(),
             ];
             if with_precursor {
@@ -154,7 +162,7 @@ fn figure(run: &Run, plan: &Plan, labels: &[Label], args: &Args) -> Result<aird_
     };
     let title = super::destination::title(run, subject);
     Ok(match args.along {
-        Along::Time => aird_plot::traces(&traces, &title),
+        Along::Time => aird_plot::traces_in(args.times.unit(), &traces, &title),
         Along::Mobility => aird_plot::mobilograms(&traces, &title),
     })
 }

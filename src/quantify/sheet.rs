@@ -1,3 +1,4 @@
+use aird_format::TimeUnit;
 use aird_plot::{Figure, Panel, PanelTrace};
 
 use super::{Method, RunResult};
@@ -12,7 +13,7 @@ pub fn sheet_warning(targets: usize) -> Option<String> {
 }
 
 /// Draws a panel for each target whose traces were kept.
-pub fn sheet(method: &Method, runs: &[RunResult]) -> Figure {
+pub fn sheet(method: &Method, runs: &[RunResult], unit: TimeUnit) -> Figure {
     let mut panels = Vec::new();
     for (position, target) in method.targets.iter().enumerate() {
         if !target.keeps_trace {
@@ -37,5 +38,5 @@ pub fn sheet(method: &Method, runs: &[RunResult]) -> Figure {
         panels.push(panel);
     }
     let names: Vec<String> = runs.iter().map(|run| run.name.clone()).collect();
-    aird_plot::sheet(&panels, &names)
+    aird_plot::sheet(&panels, &names, unit)
 }

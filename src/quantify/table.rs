@@ -2,18 +2,18 @@
 
 use std::io::Write;
 
-use aird_format::Result;
+use aird_format::{Result, TimeUnit};
 use aird_table::{Field, TableFormat, TableWriter, Value};
 
 use super::{Method, RunResult};
 
 /// The columns of a run's results, which are all but `run`.
-pub fn fields() -> Vec<Field> {
+pub fn fields(unit: TimeUnit) -> Vec<Field> {
     vec![
         Field::text("name"),
-        Field::number("rt"),
-        Field::number("rt_start"),
-        Field::number("rt_end"),
+        Field::number(unit.heading("rt")),
+        Field::number(unit.heading("rt_start")),
+        Field::number(unit.heading("rt_end")),
         Field::number("height"),
         Field::number("area"),
         Field::number("mz_error_ppm"),
@@ -25,16 +25,20 @@ pub fn fields() -> Vec<Field> {
 }
 
 /// A run's row for each target, in the order of [`fields`].
-pub fn values<'a>(method: &'a Method, run: &'a RunResult) -> impl Iterator<Item = Vec<Value<'a>>> {
+pub fn values<'a>(
+    method: &'a Method,
+    run: &'a RunResult,
+    unit: TimeUnit,
+) -> impl Iterator<Item = Vec<Value<'a>>> {
     let pairs = method.targets.iter().zip(&run.measurements);
-    pairs.map(|(target, measurement)| {
+    pairs.map(move |(target, measurement)| {
         let peak = measurement.peak.as_ref();
         let signal_to_noise = peak.map(|peak| peak.signal_to_noise);
         vec![
             target.name.as_str().into(),
-            peak.map(|peak| peak.rt).into(),
-            peak.map(|peak| peak.rt_start).into(),
-            peak.map(|peak| peak.rt_end).into(),
+            peak.map(|peak| unit.show(peak.rt)).into(),
+            peak.map(|peak| unit.show(peak.rt_start)).into(),
+            peak.map(|peak| unit.show(peak.rt_end)).into(),
             peak.map(|peak| peak.height).into(),
             peak.map(|peak| peak.area).into(),
             measurement.mz_error_ppm.into(),
@@ -52,12 +56,13 @@ pub fn write_long<W: Write>(
     runs: &[RunResult],
     sink: W,
     format: TableFormat,
+    unit: TimeUnit,
 ) -> Result<W> {
-    let mut columns = fields();
+    let mut columns = fields(unit);
     columns.insert(0, Field::text("run"));
     let mut table = TableWriter::new(sink, format, columns)?;
     for run in runs {
-        for mut row in values(method, run) {
+        for mut row in values(method, run, unit) {
             row.insert(0, run.name.as_str().into());
             table.push(&row)?;
         }

@@ -21,7 +21,8 @@ const SAME_TIME: f64 = 1e-3;
 const NEAR_THE_RUN: f64 = 5.0;
 
 /// Every scan that meets the request, at any level unless it names one or a precursor.
-pub fn scans(levels: &Levels, request: &Request) -> Result<Series> {
+/// With `mz`, only those that measured some of that range.
+pub fn scans(levels: &Levels, request: &Request, mz: Option<Interval>) -> Result<Series> {
     request.validate()?;
     let is_any_level = request.ms_level.is_none() && !request.asks_for_fragments();
     let mut positions = Vec::new();
@@ -33,7 +34,11 @@ pub fn scans(levels: &Levels, request: &Request) -> Result<Series> {
         let Some(level) = levels.get(number)? else {
             continue;
         };
-        for (_, scans) in matching(&search(levels, level, request, &Rules::default()), levels)? {
+        let rules = Rules::default();
+        for (candidate, scans) in matching(&search(levels, level, request, &rules), levels)? {
+            if mz.is_some_and(|range| !candidate.setup().covers(range)) {
+                continue;
+            }
             positions.extend(
                 Scan::within(&scans, request.rt)
                     .iter()

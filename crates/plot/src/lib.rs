@@ -19,7 +19,7 @@ mod svg;
 
 use std::{io::Write, path::Path};
 
-use aird_format::{Error, Result, Spectrum};
+use aird_format::{Error, Result, Spectrum, TimeUnit};
 use aird_writer::Output;
 
 use crate::{
@@ -54,15 +54,24 @@ pub fn spectrum(spectrum: &Spectrum, title: &str) -> Figure {
 
 /// Draws intensity against time. Each trace is a name, times in seconds, and intensities.
 pub fn traces(traces: &[(String, &[f64], &[f64])], title: &str) -> Figure {
-    let series = traces
-        .iter()
-        .map(|(name, rt, intensity)| Series::new(name, rt, intensity));
+    traces_in(TimeUnit::Seconds, traces, title)
+}
+
+/// [`traces`] with the axis in `unit`. The times that are given are still seconds.
+pub fn traces_in(unit: TimeUnit, traces: &[(String, &[f64], &[f64])], title: &str) -> Figure {
+    let mut series = Vec::new();
+    for (name, rt, intensity) in traces {
+        series.push(Series::new(name, &unit.show_all(rt), intensity));
+    }
     let chart = Chart {
         title,
-        x_title: "Retention time (s)",
-        series: series.collect(),
+        x_title: &format!("Retention time ({})", unit.symbol()),
+        series,
         sticks: false,
-        label_decimals: 1,
+        label_decimals: match unit {
+            TimeUnit::Seconds => 1,
+            TimeUnit::Minutes => 2,
+        },
         most_labels: 8,
     };
     Figure(chart.draw())

@@ -1,5 +1,7 @@
 //! A sheet of small panels: one for each target, with every run's trace and its peak shaded.
 
+use aird_format::TimeUnit;
+
 use crate::{
     Figure,
     axis::{Axis, times_ten_to},
@@ -56,21 +58,23 @@ pub struct PanelTrace<'a> {
 }
 
 /// Draws the panels in a grid, under a legend of the runs.
-pub fn sheet(panels: &[Panel], runs: &[String]) -> Figure {
+pub fn sheet(panels: &[Panel], runs: &[String], unit: TimeUnit) -> Figure {
     let columns =
         ((panels.len() as f32).sqrt().ceil() as usize).clamp(FEWEST_COLUMNS, MOST_COLUMNS);
     let mut scene = Scene {
         width: columns as f32 * PANEL_WIDTH + MARGIN,
         ..Scene::default()
     };
-    let caption =
-        "Intensity against retention time (s). Peaks are shaded; dashes mark expected times.";
-    scene.text(caption, (MARGIN, 22.0), TEXT, Anchor::Start);
+    let caption = format!(
+        "Intensity against retention time ({}). Peaks are shaded; dashes mark expected times.",
+        unit.symbol()
+    );
+    scene.text(&caption, (MARGIN, 22.0), TEXT, Anchor::Start);
     let top = draw_legend(&mut scene, runs, 44.0);
     for (number, panel) in panels.iter().enumerate() {
         let left = (number % columns) as f32 * PANEL_WIDTH;
         let panel_top = top + (number / columns) as f32 * PANEL_HEIGHT;
-        panel.draw(&mut scene, (left, panel_top));
+        panel.draw(&mut scene, (left, panel_top), unit);
     }
     scene.height = top + panels.len().div_ceil(columns) as f32 * PANEL_HEIGHT + MARGIN;
     Figure(scene)
@@ -100,13 +104,13 @@ fn draw_legend(scene: &mut Scene, runs: &[String], top: f32) -> f32 {
 }
 
 impl Panel<'_> {
-    fn draw(&self, scene: &mut Scene, corner: Point) {
+    fn draw(&self, scene: &mut Scene, corner: Point, unit: TimeUnit) {
         let (left, top) = corner;
         let title = font::fit(&self.title, TEXT, PANEL_WIDTH - LEFT - RIGHT);
         scene.text(&title, (left + LEFT, top + 22.0), TEXT, Anchor::Start);
         let traces = self.traces.iter();
         let series: Vec<Series> = traces
-            .map(|it| Series::new("", it.rt, it.intensity))
+            .map(|it| Series::new("", &unit.show_all(it.rt), it.intensity))
             .collect();
         let Some((x, y)) = axes(&series, corner) else {
             let middle = (left + PANEL_WIDTH / 2.0, top + PANEL_HEIGHT / 2.0);
@@ -115,7 +119,9 @@ impl Panel<'_> {
         };
         let opacity = SHADE_OPACITY / (self.traces.len() as f32).sqrt();
         for (trace, series) in self.traces.iter().zip(&series) {
-            if let Some((first, last)) = trace.peak {
+            if let Some((start_seconds, end_seconds)) = trace.peak {
+                let first = unit.show(start_seconds);
+                let last = unit.show(end_seconds);
                 let inside = series
                     .points
                     .iter()
@@ -135,7 +141,8 @@ impl Panel<'_> {
             };
             scene.stroke(vec![line(series.points.iter(), x, y)], thin);
         }
-        if let Some(expected) = self.expected_rt.filter(|rt| (x.low..=x.high).contains(rt)) {
+        let expected_rt = self.expected_rt.map(|rt| unit.show(rt));
+        if let Some(expected) = expected_rt.filter(|rt| (x.low..=x.high).contains(rt)) {
             let at = x.position(expected);
             scene.stroke(vec![vec![(at, y.start), (at, y.end)]], EXPECTED_TIME);
         }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use aird::quantify::{self, Method, Options, RunResult};
-use aird_format::Result;
+use aird_format::{Result, TimeUnit};
 use aird_reader::Run;
 use aird_table::{TableFormat, TableWriter, Value};
 use aird_writer::Output;
@@ -62,7 +62,7 @@ pub fn quantify_runs<'py>(
         control.check()?;
         if let Some(plot) = plot {
             let measured: Vec<RunResult> = results.iter().flatten().cloned().collect();
-            quantify::sheet(&method, &measured).save(plot, force)?;
+            quantify::sheet(&method, &measured, TimeUnit::Seconds).save(plot, force)?;
         }
         Ok((method, results))
     })?;
@@ -90,8 +90,12 @@ pub fn quantify_to(
     parallel(py, keywords.get("threads")?, None, move |_| {
         let file = Output::create(&output, true)?;
         let result = method.measure(&run, String::new())?;
-        let mut table = TableWriter::new(file, TableFormat::Parquet, quantify::fields())?;
-        for row in quantify::values(&method, &result) {
+        let mut table = TableWriter::new(
+            file,
+            TableFormat::Parquet,
+            quantify::fields(TimeUnit::Seconds),
+        )?;
+        for row in quantify::values(&method, &result, TimeUnit::Seconds) {
             table.push(&row)?;
         }
         table.finish()?.commit()?;
@@ -101,9 +105,9 @@ pub fn quantify_to(
 
 /// The numbers of a run's rows, with NaN for an empty cell, and the targets' names.
 fn columns<'py>(py: Python<'py>, method: &Method, run: &RunResult) -> PyResult<Bound<'py, PyDict>> {
-    let rows: Vec<Vec<Value>> = quantify::values(method, run).collect();
+    let rows: Vec<Vec<Value>> = quantify::values(method, run, TimeUnit::Seconds).collect();
     let columns = PyDict::new(py);
-    for (position, field) in quantify::fields().iter().enumerate() {
+    for (position, field) in quantify::fields(TimeUnit::Seconds).iter().enumerate() {
         let numbers = rows.iter().map(|row| match row[position] {
             Value::Number(number) => number,
             Value::Integer(integer) => integer as f64,

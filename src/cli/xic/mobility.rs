@@ -1,6 +1,8 @@
 //! `aird xic --along mobility`.
 
-use aird_format::Result;
+use std::borrow::Cow;
+
+use aird_format::{Result, TimeUnit};
 use aird_reader::{Mobilogram, Plan};
 use rayon::prelude::*;
 
@@ -27,11 +29,19 @@ pub struct Line {
 type Batches<'a> = Box<dyn Iterator<Item = Result<Vec<Line>>> + 'a>;
 
 impl Along {
-    /// The name of the axis's column.
-    pub fn column(self) -> &'static str {
+    /// The heading of the axis's column.
+    pub fn heading(self, unit: TimeUnit) -> String {
         match self {
-            Self::Time => "rt",
-            Self::Mobility => "mobility",
+            Self::Time => unit.heading("rt"),
+            Self::Mobility => "mobility".to_owned(),
+        }
+    }
+
+    /// Places on the axis, as its column shows them.
+    pub fn show(self, places: &[f64], unit: TimeUnit) -> Cow<'_, [f64]> {
+        match self {
+            Self::Time => unit.show_all(places),
+            Self::Mobility => Cow::Borrowed(places),
         }
     }
 
