@@ -8,7 +8,7 @@ mod sample;
 
 use std::error::Error;
 
-use aird::{Run, Selector, Target, Tolerance};
+use aird::{Request, Run, Tolerance};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut arguments = std::env::args().skip(1);
@@ -16,18 +16,21 @@ fn main() -> Result<(), Box<dyn Error>> {
         Some(path) => Run::open(path)?,
         None => sample::synthetic()?,
     };
-    // Setting the selector's `precursor_mz` would choose an isolation window instead.
-    let ms1 = run.select(&Selector::default())?;
     let mz = match arguments.next() {
         Some(text) => text.parse()?,
         None => {
+            let ms1 = run.trace_scans(&Request::default())?;
             let middle = run.meta(ms1.indices()[ms1.len() / 2])?;
             middle
                 .base_peak_mz
                 .ok_or("the middle spectrum is empty; give an m/z")?
         }
     };
-    let trace = ms1.xic(&Target::new(mz, Tolerance::Ppm(10.0)))?;
+    // `with_precursor` would trace a fragment instead.
+    let request = Request::default()
+        .with_mz(mz)
+        .with_tolerance(Tolerance::Ppm(10.0));
+    let trace = run.trace(&request)?;
 
     println!("mz\trt\tintensity");
     for (rt, intensity) in trace.rt.iter().zip(&trace.intensity) {

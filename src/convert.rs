@@ -1,13 +1,13 @@
 //! Conversion between Aird and the exchange formats, and proof that it was faithful.
 //!
-//! ```no_run
+//! ```
+//! # let _folder = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/sample/folder.rs"));
 //! use std::ops::ControlFlow;
 //!
 //! use aird::convert::{Options, convert};
 //!
-//! let mut options = Options::default();
-//! options.lossless = true;
-//! let report = convert("run.mzML", "run.aird", &options, |_| ControlFlow::Continue(()))?;
+//! let options = Options::default().with_lossless(true);
+//! let report = convert("run.mzML", "archive.aird", &options, |_| ControlFlow::Continue(()))?;
 //! println!("{} spectra in {} bytes", report.spectra, report.output_bytes);
 //! # Ok::<(), aird_format::Error>(())
 //! ```

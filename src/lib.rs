@@ -3,12 +3,13 @@
 //! [`convert`] goes between Aird and the exchange formats, [`Run`] reads, and [`Writer`] takes
 //! spectra from any program.
 //!
-//! ```no_run
-//! use aird::{Run, Selector, Target, Tolerance};
+//! ```
+//! # let _folder = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/sample/folder.rs"));
+//! use aird::{Request, Run};
 //!
 //! let run = Run::open("run.aird")?;
-//! let window = run.select(&Selector::precursor(722.3))?;
-//! let trace = window.xic(&Target::new(584.27, Tolerance::Ppm(10.0)))?;
+//! let first = run.spectrum(0)?;
+//! let trace = run.trace(&Request::default().with_precursor(722.3).with_mz(584.27))?;
 //! # Ok::<(), aird::Error>(())
 //! ```
 

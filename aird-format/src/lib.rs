@@ -12,7 +12,9 @@ mod float;
 mod index;
 mod interval;
 mod precision;
+mod setters;
 mod spectrum;
+mod time_unit;
 mod tolerance;
 mod url;
 
@@ -48,6 +50,8 @@ pub use precision::Precision;
 pub use spectrum::{
     Array, Polarity, Precursor, Representation, ScanType, Spectrum, SpectrumMeta, Window,
 };
+#[doc(hidden)]
+pub use time_unit::TimeUnit;
 pub use tolerance::Tolerance;
 pub use url::{is_url, redact};
 

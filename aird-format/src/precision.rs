@@ -57,6 +57,15 @@ impl Precision {
         incomplete: false,
     };
 
+    crate::setters! {
+        with_mz_error sets mz_error: f64;
+        with_mz_relative_error sets mz_relative_error: f64;
+        with_intensity_relative_error sets intensity_relative_error: f64;
+        with_intensity_absolute_error sets intensity_absolute_error: f64;
+        with_drop_zeros sets drop_zeros: bool;
+        with_keep_order sets keep_order: bool;
+    }
+
     /// The error of rounding to so many decimals.
     pub fn error_of_decimals(decimals: u8) -> f64 {
         0.5 / 10f64.powi(i32::from(decimals))
@@ -101,8 +110,7 @@ impl Precision {
     ///
     /// ```
     /// # use aird_format::Precision;
-    /// let mut rounded = Precision::LOSSLESS;
-    /// rounded.mz_error = 0.25;
+    /// let rounded = Precision::LOSSLESS.with_mz_error(0.25);
     /// assert_eq!(rounded.after(rounded).mz_error, 0.5);
     /// assert_eq!(Precision::LOSSLESS.after(rounded), rounded);
     /// ```

@@ -1,6 +1,7 @@
 //! Memory-mapped reader of Aird files: spectra, slices and XICs.
 //!
-//! ```no_run
+//! ```
+//! # let _folder = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/sample/folder.rs"));
 //! use aird_reader::{Request, Run};
 //!
 //! let run = Run::open("run.aird")?;

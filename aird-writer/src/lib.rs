@@ -6,7 +6,8 @@
 //!
 //! let mut writer = Writer::new(Vec::new(), Options::default())?;
 //! let mut meta = SpectrumMeta::default();
-//! (meta.ms_level, meta.rt) = (1, Some(12.5));
+//! meta.ms_level = 1;
+//! meta.rt = Some(12.5);
 //! writer.push(Spectrum::new(meta, vec![445.12, 446.12], vec![900.0, 350.0]))?;
 //! let (_bytes, index) = writer.finish()?;
 //! assert_eq!((index.spectra, index.points), (1, 2));

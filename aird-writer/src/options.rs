@@ -1,6 +1,13 @@
 use aird_format::{Codec, Error, Precision, Result, layout::MAX_LAYERS};
 
 /// How a run is stored.
+///
+/// ```
+/// # use aird_format::Precision;
+/// # use aird_writer::Options;
+/// let archive = Options::default().with_precision(Precision::LOSSLESS).with_json(false);
+/// assert!(archive.precision.is_lossless());
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Options {
@@ -27,6 +34,12 @@ impl Default for Options {
 }
 
 impl Options {
+    aird_format::setters! {
+        with_precision sets precision: Precision;
+        with_layers sets layers: usize;
+        with_codec sets codec: Codec;
+    }
+
     /// The same options, with or without the copy of the index beside the file.
     #[must_use]
     pub fn with_json(mut self, json: bool) -> Self {

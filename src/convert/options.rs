@@ -56,6 +56,39 @@ pub struct Options {
 }
 
 impl Options {
+    aird_format::setters! {
+        with_format sets to: OutputFormat;
+        with_lossless sets lossless: bool;
+        with_original sets original: bool;
+        with_mz_decimals sets mz_decimals: u8;
+        with_intensity_error sets intensity_error: f64;
+        with_intensity_decimals sets intensity_decimals: u8;
+        with_drop_zeros sets drop_zeros: bool;
+        with_layers sets layers: usize;
+        with_codec sets codec: Codec;
+        with_compat sets compat: Layout;
+        with_arrays sets arrays: Arrays;
+        with_windows sets windows: Vec<(f64, f64)>;
+        with_subset sets subset: Subset;
+        with_salvage sets salvage: bool;
+        with_threads sets threads: usize;
+        with_force sets force: bool;
+    }
+
+    /// The same options, with or without the copy of the index beside an Aird file.
+    #[must_use]
+    pub fn with_json(mut self, json: bool) -> Self {
+        self.no_json = !json;
+        self
+    }
+
+    /// The same options, with or without the index and checksum of mzML and mzXML.
+    #[must_use]
+    pub fn with_index(mut self, index: bool) -> Self {
+        self.no_index = !index;
+        self
+    }
+
     /// Sets the m/z bound from text: a number of Th, or one with a unit such as `1ppm`.
     ///
     /// ```

@@ -45,8 +45,7 @@ pub enum Restoration {
 /// let folder = tempfile::tempdir()?;
 /// let (source, stored) = (folder.path().join("run.mgf"), folder.path().join("run.aird"));
 /// std::fs::write(&source, "BEGIN IONS\nPEPMASS=500.25\n100.50 7\nEND IONS\n")?;
-/// let mut options = Options::default();
-/// options.lossless = true;
+/// let options = Options::default().with_lossless(true);
 /// convert(&source, &stored, &options, |_| ControlFlow::Continue(()))?;
 ///
 /// let run = aird::Run::open(&stored)?;

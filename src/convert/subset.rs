@@ -10,10 +10,10 @@ use aird_reader::Request;
 /// ```
 /// use aird::{Interval, convert::{Options, Subset}};
 ///
-/// let mut options = Options::default();
-/// options.subset = Subset::default()
+/// let subset = Subset::default()
 ///     .with_rt(Interval::parse_times("10min:12min")?)
 ///     .with_ms_level(1);
+/// let options = Options::default().with_subset(subset);
 /// assert_eq!(options.subset.to_string(), "time 600 to 720 s, MS level 1");
 /// # Ok::<(), aird::Error>(())
 /// ```
@@ -33,39 +33,12 @@ pub struct Subset {
 }
 
 impl Subset {
-    /// Sets [`rt`](Self::rt).
-    #[must_use]
-    pub fn with_rt(mut self, seconds: Interval) -> Self {
-        self.rt = Some(seconds);
-        self
-    }
-
-    /// Sets [`mz`](Self::mz).
-    #[must_use]
-    pub fn with_mz(mut self, range: Interval) -> Self {
-        self.mz = Some(range);
-        self
-    }
-
-    /// Sets [`ms_level`](Self::ms_level).
-    #[must_use]
-    pub fn with_ms_level(mut self, level: u8) -> Self {
-        self.ms_level = Some(level);
-        self
-    }
-
-    /// Sets [`precursor_mz`](Self::precursor_mz).
-    #[must_use]
-    pub fn with_precursor(mut self, mz: f64) -> Self {
-        self.precursor_mz = Some(mz);
-        self
-    }
-
-    /// Sets [`polarity`](Self::polarity).
-    #[must_use]
-    pub fn with_polarity(mut self, polarity: Polarity) -> Self {
-        self.polarity = Some(polarity);
-        self
+    aird_format::setters! {
+        with_rt sets rt: Interval;
+        with_mz sets mz: Interval;
+        with_ms_level sets ms_level: u8;
+        with_precursor sets precursor_mz: f64;
+        with_polarity sets polarity: Polarity;
     }
 
     pub(super) fn is_whole(&self) -> bool {

@@ -19,7 +19,8 @@ const TASK_VALUES: usize = 1 << 20;
 
 /// Requests for traces whose scans have been settled, so that only reading them can still fail.
 ///
-/// ```no_run
+/// ```
+/// # let _folder = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/sample/folder.rs"));
 /// use aird_reader::{Request, Run};
 ///
 /// let run = Run::open("run.aird")?;

@@ -61,18 +61,6 @@ pub struct Request {
     pub isolation: Option<Interval>,
 }
 
-/// Defines a `with_*` method for each field that takes a plain value.
-macro_rules! setters {
-    ($($method:ident sets $field:ident: $kind:ty;)*) => {$(
-        #[doc = concat!("Sets [`", stringify!($field), "`](Self::", stringify!($field), ").")]
-        #[must_use]
-        pub fn $method(mut self, value: $kind) -> Self {
-            self.$field = Some(value.into());
-            self
-        }
-    )*};
-}
-
 impl Request {
     /// The names that [`Request::set`] takes: those of the command's flags and of Python's keywords.
     pub const SETTINGS: &[&str] = &[
@@ -94,7 +82,7 @@ impl Request {
         "isolation",
     ];
 
-    setters! {
+    aird_format::setters! {
         with_mz sets mz: f64;
         with_tolerance sets tolerance: Tolerance;
         with_rt sets rt: Interval;
@@ -103,14 +91,26 @@ impl Request {
         with_ms_level sets ms_level: u8;
         with_polarity sets polarity: Polarity;
         with_faims_voltage sets faims_voltage: f64;
-        with_analyser sets analyser: &str;
-        with_activation sets activation: &str;
         with_energy sets energy: f64;
         with_function sets function: u32;
         with_scan_type sets scan_type: ScanType;
         with_scan_range sets scan_range: Interval;
         with_representation sets representation: Representation;
         with_isolation sets isolation: Interval;
+    }
+
+    /// Sets [`analyser`](Self::analyser).
+    #[must_use]
+    pub fn with_analyser(mut self, name: &str) -> Self {
+        self.analyser = Some(name.to_owned());
+        self
+    }
+
+    /// Sets [`activation`](Self::activation).
+    #[must_use]
+    pub fn with_activation(mut self, name: &str) -> Self {
+        self.activation = Some(name.to_owned());
+        self
     }
 
     /// Sets one of [`Request::SETTINGS`] from text, as a flag spells it: `10ppm`, `12.5min:14min`.

@@ -45,10 +45,11 @@ impl Run {
 
     /// The intensity of the request's m/z along ion mobility, summed over its times.
     ///
-    /// ```no_run
+    /// ```
+    /// # let _folder = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/sample/folder.rs"));
     /// use aird_reader::{Interval, Request, Run};
     ///
-    /// let request = Request::default().with_mz(599.33).with_rt(Interval::new(2400.0, 2410.0));
+    /// let request = Request::default().with_mz(599.33).with_rt(Interval::new(100.0, 110.0));
     /// let mobilogram = Run::open("run.aird")?.mobilogram(&request)?;
     /// println!("{:?}", mobilogram.mobility);
     /// # Ok::<(), aird_reader::Error>(())
@@ -82,7 +83,12 @@ impl Run {
     /// Every scan that meets a request, alike or not, and perhaps none. They are of any MS level,
     /// unless the request names one or asks for fragments.
     pub fn scans(&self, request: &Request) -> Result<Series> {
-        self.named(listing::scans(&self.0.levels, request))
+        self.named(listing::scans(&self.0.levels, request, None))
+    }
+
+    /// Those of [`Run::scans`] that measured some m/z of a range.
+    pub fn scans_measuring(&self, request: &Request, mz: Interval) -> Result<Series> {
+        self.named(listing::scans(&self.0.levels, request, Some(mz)))
     }
 
     /// The position of the scan that meets a request and is nearest to a time in seconds. An empty

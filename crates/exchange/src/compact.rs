@@ -19,8 +19,7 @@
 //! ```
 //! use aird_exchange::compact::{self, Notation};
 //!
-//! let mut notation = Notation::default();
-//! notation.first_mz = 30.0;
+//! let notation = Notation::default().with_first_mz(30.0);
 //! let text = compact::write(&[30.9, 31.2, 39.0], &[1000.0, 20.0, 1075.0], &notation)?;
 //! assert_eq!(text, "#1|1020#7+55|");
 //! let (mz, intensity) = compact::parse(&text, &notation)?;
@@ -75,6 +74,14 @@ impl Default for Notation {
 }
 
 impl Notation {
+    aird_format::setters! {
+        with_base sets base: u32;
+        with_mz_decimals sets mz_decimals: u8;
+        with_intensity_decimals sets intensity_decimals: u8;
+        with_first_mz sets first_mz: f64;
+        with_last_mz sets last_mz: f64;
+    }
+
     /// Checks the fields, and gives the grid in steps from m/z 0.
     fn grid(&self) -> Result<RangeInclusive<i128>> {
         if !(2..=36).contains(&self.base) {

@@ -1,6 +1,7 @@
 //! An Aird run behind the traits of [`mzdata`], for programs that are written against them.
 //!
-//! ```no_run
+//! ```
+//! # let _folder = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/sample/folder.rs"));
 //! use aird_mzdata::{Reader, mzdata::prelude::*};
 //!
 //! let mut reader = Reader::open("run.aird")?;

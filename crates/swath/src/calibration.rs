@@ -44,44 +44,24 @@ pub struct CalibrationOptions {
 }
 
 impl CalibrationOptions {
-    /// Sets when the anchors are refused.
-    #[must_use]
-    pub fn with_fit(mut self, fit: FitOptions) -> Self {
-        self.fit = fit;
-        self
-    }
-
-    /// Sets whether the time map has the model of `fit`.
-    #[must_use]
-    pub fn with_kept_time_model(mut self, keep: bool) -> Self {
-        self.keep_time_model = keep;
-        self
-    }
-
-    /// Sets whether the given m/z window stays.
-    #[must_use]
-    pub fn with_kept_mz_window(mut self, keep: bool) -> Self {
-        self.keep_mz_window = keep;
-        self
-    }
-
-    /// Sets whether the given time window stays.
-    #[must_use]
-    pub fn with_kept_rt_window(mut self, keep: bool) -> Self {
-        self.keep_rt_window = keep;
-        self
+    aird_format::setters! {
+        with_fit sets fit: FitOptions;
+        with_kept_time_model sets keep_time_model: bool;
+        with_kept_mz_window sets keep_mz_window: bool;
+        with_kept_rt_window sets keep_rt_window: bool;
     }
 }
 
 /// The options that suit one run. It prints as its report, a line for each finding.
 ///
-/// ```no_run
+/// ```
+/// # let _folder = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/sample/folder.rs"));
 /// use aird_reader::Run;
 /// use aird_swath::{Calibration, CalibrationOptions, Extraction, Library, Options};
 ///
 /// let run = Run::open("run.aird")?;
 /// let anchors = Library::open("anchors.tsv")?;
-/// let library = Library::open("library.pqp")?;
+/// let library = Library::open("library.tsv")?;
 /// let choices = CalibrationOptions::default();
 /// let calibration = Calibration::new(&run, &anchors, &library, &Options::default(), &choices)?;
 /// println!("{calibration}");

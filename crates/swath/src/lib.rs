@@ -1,13 +1,14 @@
 //! Assay libraries, chromatogram extraction and scoring by OpenSWATH's rules.
 //!
-//! ```no_run
+//! ```
+//! # let _folder = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/sample/folder.rs"));
 //! use aird_reader::Run;
 //! use aird_swath::{Extraction, FitOptions, Library, Options, TimeMap};
 //!
 //! let run = Run::open("run.aird")?;
-//! let mut options = Options::default();
 //! let anchors = Library::open("anchors.tsv")?;
-//! options.time_map = Some(TimeMap::from_anchors(&run, &anchors, &options, &FitOptions::default())?);
+//! let time_map = TimeMap::from_anchors(&run, &anchors, &Options::default(), &FitOptions::default())?;
+//! let options = Options::default().with_time_map(time_map).with_rt_window(300.0);
 //!
 //! let library = Library::open("library.tsv")?;
 //! let extraction = Extraction::new(&run, &library, &options)?;

@@ -80,18 +80,9 @@ impl Default for ScoreOptions {
 }
 
 impl ScoreOptions {
-    /// Sets the most peak groups of one assay.
-    #[must_use]
-    pub fn with_peak_groups(mut self, peak_groups: usize) -> Self {
-        self.peak_groups = peak_groups;
-        self
-    }
-
-    /// Sets whose formulas the scores follow.
-    #[must_use]
-    pub fn with_openms_version(mut self, version: OpenMsVersion) -> Self {
-        self.openms_version = version;
-        self
+    aird_format::setters! {
+        with_peak_groups sets peak_groups: usize;
+        with_openms_version sets openms_version: OpenMsVersion;
     }
 }
 
@@ -107,12 +98,13 @@ impl<'a> Extraction<'a> {
     /// Unless the options say how many, each precursor gets OpenSWATH's four MS1 traces where the
     /// run allows. The warnings also say what the library lacks for estimating error rates.
     ///
-    /// ```no_run
+    /// ```
+    /// # let _folder = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/sample/folder.rs"));
     /// use aird_reader::Run;
     /// use aird_swath::{Extraction, Library, Options, ScoreOptions};
     ///
     /// let run = Run::open("run.aird")?;
-    /// let library = Library::open("library.pqp")?;
+    /// let library = Library::open("library.tsv")?;
     /// let extraction = Extraction::for_scoring(&run, &library, &Options::default())?;
     /// extraction.for_each_scored(&ScoreOptions::default(), |assay, groups| {
     ///     if let Some(best) = groups.first() {

@@ -47,6 +47,14 @@ impl Default for FitOptions {
     }
 }
 
+impl FitOptions {
+    aird_format::setters! {
+        with_model sets model: TimeModel;
+        with_min_r_squared sets min_r_squared: f64;
+        with_min_coverage sets min_coverage: f64;
+    }
+}
+
 /// How well a [`TimeMap`] describes the pairs of times that it came from.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]

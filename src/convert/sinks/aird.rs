@@ -24,11 +24,12 @@ pub(super) struct AirdSink {
 
 impl AirdSink {
     pub fn create(origin: &Origin, path: &Path, options: &Options) -> Result<Self> {
-        let mut settings = aird_writer::Options::default();
-        settings.precision = options.precision(origin.usual_precision);
-        settings.layers = options.layers.unwrap_or(settings.layers);
-        settings.codec = options.codec.unwrap_or(settings.codec);
-        settings.no_json = options.no_json;
+        let usual = aird_writer::Options::default();
+        let settings = usual
+            .with_precision(options.precision(origin.usual_precision))
+            .with_layers(options.layers.unwrap_or(usual.layers))
+            .with_codec(options.codec.unwrap_or(usual.codec))
+            .with_json(!options.no_json);
         let mut writer = Writer::create(path, settings, options.force)?;
         writer.set_source_precision(origin.precision);
         Ok(Self {

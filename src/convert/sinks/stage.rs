@@ -81,10 +81,10 @@ impl Stage {
 
     fn new_writer(&self) -> Result<Writer<Output>> {
         // This file is read once and deleted, so its speed matters and its size does not.
-        let mut settings = aird_writer::Options::default();
-        settings.precision = self.precision;
-        settings.layers = 1;
-        settings.codec = Codec::Zstd;
+        let settings = aird_writer::Options::default()
+            .with_precision(self.precision)
+            .with_layers(1)
+            .with_codec(Codec::Zstd);
         Writer::new(Output::scratch(&self.beside)?, settings)
     }
 }

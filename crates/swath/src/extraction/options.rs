@@ -108,6 +108,22 @@ impl Default for Options {
 }
 
 impl Options {
+    aird_format::setters! {
+        with_mz_window sets mz_window: MzWindow;
+        with_time_map sets time_map: TimeMap;
+        with_rt_window sets rt_window: f64;
+        with_mobility_window sets mobility_window: f64;
+        with_ms1_isotopes sets ms1_isotopes: u8;
+        with_ms1_mz_window sets ms1_mz_window: MzWindow;
+        with_ms1_mobility_window sets ms1_mobility_window: f64;
+        with_windows sets windows: Vec<(f64, f64)>;
+        with_min_upper_edge_distance sets min_upper_edge_distance: f64;
+        with_polarity sets polarity: Polarity;
+        with_faims_voltage sets faims_voltage: f64;
+        with_scans sets scans: Request;
+        with_correction sets correction: Correction;
+    }
+
     pub(super) fn validate(&self) -> Result<()> {
         for (name, width) in [
             ("m/z", Some(self.mz_window.amount())),
