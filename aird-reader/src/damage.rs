@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use aird_format::Error;
+use aird_format::{Error, ErrorKind};
 
 /// How many stretches of positions a message spells out.
 const LISTED_STRETCHES: usize = 20;
@@ -19,6 +19,11 @@ pub struct Damage {
     pub chromatograms: Vec<usize>,
     /// The m/z range lost, if the rest of those spectra can still be queried.
     pub mz_range: Option<(f64, f64)>,
+}
+
+/// A failing disk or network is no reason to give anything up.
+pub fn is_damage(error: &Error) -> bool {
+    !matches!(error.kind(), ErrorKind::Io(_) | ErrorKind::Interrupted)
 }
 
 impl fmt::Display for Damage {

@@ -51,7 +51,18 @@ pub trait Store: Send + Sync {
     fn points(&self, position: usize, order: PointOrder) -> Result<Spectrum>;
     /// The names of the further arrays that any spectrum has.
     fn array_names(&self) -> Result<Vec<String>> {
-        crate::array_names::from_blocks(self)
+        // In upstream's layout the spectra of a block have the same arrays, unless they are empty.
+        let mut names = Vec::new();
+        for block in 0..self.blocks().len() {
+            for position in self.positions_of(block)? {
+                let spectrum = self.points(position, PointOrder::Source)?;
+                crate::array_names::merge(&mut names, &spectrum.arrays);
+                if !spectrum.mz.is_empty() {
+                    break;
+                }
+            }
+        }
+        Ok(names)
     }
     fn markup(&self, position: usize) -> Result<Vec<u8>>;
     fn run_markup(&self) -> Result<Vec<u8>>;

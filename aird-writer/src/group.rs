@@ -4,7 +4,7 @@
 //! tiles are coded.
 
 use aird_format::{
-    Array, Feature, Precision, Spectrum,
+    Array, Precision, Spectrum,
     layout::Directory,
     tile::{Recipe, SourceOrder, Symbols},
 };
@@ -12,6 +12,7 @@ use rayon::prelude::*;
 
 use crate::{
     Options, coding,
+    encoded::{EncodedGroup, EncodedStack},
     plan::{Fits, Plan},
     stack::{self, Kind, Stack},
     tiling::{self, Points, TilePlace},
@@ -19,21 +20,6 @@ use crate::{
 
 /// Small stacks share a recipe up to about three million points, which spreads its cost.
 const GROUP_VALUES: usize = 9 << 20;
-
-pub struct EncodedGroup {
-    pub recipe: Vec<u8>,
-    /// What a reader must know in order to decode the tiles.
-    pub features: Vec<Feature>,
-    pub stacks: Vec<EncodedStack>,
-}
-
-pub struct EncodedStack {
-    pub source: Stack,
-    /// Slice by slice; an empty tile has no bytes.
-    pub tiles: Vec<Vec<u8>>,
-    /// Its tiers and offsets are filled in when the stack gets its place in the file.
-    pub directory: Directory,
-}
 
 /// Sorts stacks into groups of one kind.
 pub fn gather(mut stacks: Vec<Stack>) -> Vec<Vec<Stack>> {

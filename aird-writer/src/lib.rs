@@ -18,6 +18,7 @@
 
 mod blocks;
 mod coding;
+mod encoded;
 mod file;
 mod group;
 mod index_copy;

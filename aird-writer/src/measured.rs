@@ -18,7 +18,7 @@ use aird_format::{
 use rayon::prelude::*;
 
 use crate::{
-    group::{EncodedGroup, EncodedStack},
+    encoded::{EncodedGroup, EncodedStack},
     record,
     stack::Stack,
     tiling,

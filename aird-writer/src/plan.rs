@@ -18,6 +18,7 @@ mod scales;
 mod search;
 #[cfg(test)]
 mod tests;
+mod trial;
 
 use aird_format::{
     Precision, Spectrum,

@@ -13,7 +13,7 @@ use aird_format::{
 };
 
 use crate::{
-    group::{EncodedGroup, EncodedStack},
+    encoded::{EncodedGroup, EncodedStack},
     page::EncodedPage,
     stack::Stack,
 };

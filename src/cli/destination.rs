@@ -1,4 +1,5 @@
 use std::{
+    fmt::Display,
     io::{self, BufWriter, Write},
     path::{Path, PathBuf},
 };
@@ -185,10 +186,15 @@ impl Write for Sink {
     }
 }
 
+/// Writes a line to standard error. A closed one is no reason to fail.
+pub fn tell(line: impl Display) {
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
 /// Reports what the reader had to guess. Call it last, because warnings gather as a run is read.
 pub fn warn(run: &Run) {
     for warning in run.warnings() {
-        let _ = writeln!(io::stderr(), "warning: {}: {warning}", run.name());
+        tell(format_args!("warning: {}: {warning}", run.name()));
     }
 }
 
@@ -196,13 +202,13 @@ pub fn warn(run: &Run) {
 pub fn warn_of(file: &Path, warnings: &[String]) {
     for warning in warnings {
         let remark = aird_format::Error::invalid(warning).in_file(file.display());
-        let _ = writeln!(io::stderr(), "warning: {remark}");
+        tell(format_args!("warning: {remark}"));
     }
 }
 
 /// A plot's title: the run's file name, then what is drawn.
 #[cfg(feature = "view")]
-pub fn title(run: &Run, subject: impl std::fmt::Display) -> String {
+pub fn title(run: &Run, subject: impl Display) -> String {
     let name = Path::new(run.name()).file_name().unwrap_or_default();
     format!("{}: {subject}", name.display())
 }

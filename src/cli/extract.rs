@@ -6,7 +6,8 @@ use std::io;
 use aird_format::Result;
 use aird_swath::{Extraction, TraceFormat};
 
-use self::setup::{Setup, tell};
+use self::setup::Setup;
+use super::destination::tell;
 
 /// Extract the chromatograms of an assay library by OpenSWATH's rules
 ///

@@ -14,8 +14,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use rayon::prelude::*;
 
 use super::{
-    destination::{Destination, Times, table_format, warn_of},
-    extract::setup::tell,
+    destination::{Destination, Times, table_format, tell, warn_of},
     selection::Selection,
     thread_count,
 };

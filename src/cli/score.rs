@@ -3,7 +3,10 @@ use std::{io, num::NonZeroUsize};
 use aird_format::Result;
 use aird_swath::{Extraction, OpenMsVersion, ScoreFormat, ScoreOptions};
 
-use super::extract::setup::{self, Setup, tell};
+use super::{
+    destination::tell,
+    extract::setup::{self, Setup},
+};
 
 /// Pick the peak groups of an assay library, and give each OpenSWATH's sub-scores
 ///

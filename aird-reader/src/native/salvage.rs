@@ -11,7 +11,7 @@ mod patched;
 use std::sync::Arc;
 
 use aird_format::{
-    ByteSource, Error, ErrorKind, Index, Result,
+    ByteSource, Index, Result,
     layout::{Directory, MARKUP_SECTION, Part, RecordKind},
 };
 use rayon::prelude::*;
@@ -44,11 +44,6 @@ pub fn recover(source: Arc<dyn ByteSource>, beside: IndexBeside) -> Result<(Nati
     }
     losses.repaired_bytes = patched.repaired_bytes();
     Ok((frame.assemble(&patched), losses))
-}
-
-/// A failing disk or network is no reason to give anything up.
-pub fn is_damage(error: &Error) -> bool {
-    !matches!(error.kind(), ErrorKind::Io(_) | ErrorKind::Interrupted)
 }
 
 /// Puts right every part that the catalog leads to and that has one flipped bit.

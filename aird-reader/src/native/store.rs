@@ -115,7 +115,16 @@ impl Store for Native {
     }
 
     fn array_names(&self) -> Result<Vec<String>> {
-        crate::array_names::from_recipes(self)
+        // Every stack's recipe lists its arrays.
+        let mut names = Vec::new();
+        let mut is_seen = vec![false; self.catalog.recipes.len()];
+        for (stack, entry) in self.catalog.stacks.iter().enumerate() {
+            if entry.block.is_some() && !is_seen[entry.recipe] {
+                is_seen[entry.recipe] = true;
+                crate::array_names::merge(&mut names, &self.recipe_of(stack)?.recipe.arrays);
+            }
+        }
+        Ok(names)
     }
 
     fn markup(&self, position: usize) -> Result<Vec<u8>> {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use aird_format::{Result, layout::RecordKind};
 
-use crate::native::salvage::is_damage;
+use crate::damage::is_damage;
 
 /// How many faults and repairs are told one by one.
 const LISTED_FAULTS: usize = 10;

@@ -5,10 +5,13 @@
 
 use aird_format::{
     codec::bins::{BIN_COST, Histogram},
-    tile::{Anchor, Clues, Column, Context, Order, Sink},
+    tile::{Anchor, Column, Context, Order},
 };
 
-use super::contexts;
+use super::{
+    contexts,
+    trial::{Trial, emit},
+};
 
 /// The last two follow a parabola, which is what a peak is in a float's nearly logarithmic bits.
 const SPECTRUM_TAPS: [[i8; 2]; 7] = [
@@ -32,12 +35,6 @@ pub enum Effort {
     /// Without contexts.
     Rough,
     Thorough,
-}
-
-/// One stream of one sampled tile.
-pub struct Trial<'a> {
-    pub keys: &'a [i64],
-    pub clues: Clues<'a>,
 }
 
 /// A column, and what the trials take with it, tolls included.
@@ -144,12 +141,6 @@ impl Judge {
             head: bits[1],
             continuing: bits[2..].iter().sum(),
         }
-    }
-}
-
-pub fn emit<S: Sink + ?Sized>(sink: &mut S, trials: &[Trial], column: &Column) {
-    for trial in trials {
-        column.emit(sink, 0, trial.keys, trial.clues);
     }
 }
 

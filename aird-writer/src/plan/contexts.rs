@@ -2,7 +2,7 @@
 
 use aird_format::tile::{Column, Context, LEVELS, Sink};
 
-use super::columns::{self, Trial};
+use super::trial::{self, Trial};
 
 /// Instruments flank a peak with up to four zeros, so a gap follows a zero at a known place.
 const ZERO_THRESHOLDS: [i64; LEVELS - 1] = [-5, -4, -2, -1, 0];
@@ -21,7 +21,7 @@ impl Sink for Magnitudes {
 /// The column with each context that the trials offer, its levels about equally common.
 pub fn variants(column: &Column, trials: &[Trial]) -> Vec<Column> {
     let mut residuals = Magnitudes(Vec::new());
-    columns::emit(&mut residuals, trials, column);
+    trial::emit(&mut residuals, trials, column);
     let mut keys = Vec::new();
     let mut guides = Vec::new();
     for trial in trials {

@@ -10,10 +10,11 @@ use aird_format::tile::{
 
 use super::{
     Arrangement, Plan,
-    columns::{Effort, Fitted, Judge, Trial},
+    columns::{Effort, Fitted, Judge},
     keying::Keying,
     mappings::Candidate,
     sample::Sample,
+    trial::Trial,
 };
 use crate::tiling::Points;
 

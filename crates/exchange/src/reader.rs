@@ -6,12 +6,13 @@ use rayon::prelude::*;
 use crate::{
     Format, Outline, Record,
     array::Budget,
+    context::Reading,
     frame::{FrameBuilder, Leftovers},
     history,
     input::Input,
     mgf, mzml, mzxml,
     original::{Fidelity, Recorder, Sighting, Streams},
-    record::{Piece, Reading},
+    record::Piece,
     warnings::{Notes, Warnings},
     xml,
 };

@@ -4,11 +4,7 @@ use std::fmt;
 
 use aird_format::{Chromatogram, Precision, Spectrum};
 
-use crate::{
-    array::{Budget, Slack},
-    original::{Model, Streams},
-    warnings::Notes,
-};
+use crate::{array::Slack, warnings::Notes};
 
 /// A spectrum or chromatogram, with the markup that export needs to restore its text.
 #[derive(Clone, Debug, PartialEq)]
@@ -108,13 +104,6 @@ pub(crate) struct Piece {
     pub(crate) text: Vec<u8>,
 }
 
-/// What reading one record uses up, and what it leaves beside the record.
-pub(crate) struct Reading {
-    pub(crate) budget: Budget,
-    pub(crate) notes: Notes,
-    pub(crate) streams: Streams,
-}
-
 /// The text of one record, ready to be written.
 #[derive(Default)]
 pub(crate) struct Rendered {
@@ -135,14 +124,4 @@ pub(crate) struct Measure {
     /// Where its start tag begins, likewise.
     pub(crate) start: u64,
     pub(crate) index_attributes: Vec<u8>,
-}
-
-/// How one record is to be written.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Rendering<'a> {
-    pub(crate) arrays: Option<crate::Arrays>,
-    /// The record's position, where records were lost and the markup's own is wrong.
-    pub(crate) renumber: Option<usize>,
-    /// The source's zlib streams, where its very bytes are wanted.
-    pub(crate) models: Option<&'a [Model]>,
 }

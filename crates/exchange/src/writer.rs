@@ -3,7 +3,6 @@ mod name;
 mod options;
 mod render;
 pub mod seekable;
-mod sink;
 
 use std::{collections::VecDeque, io::Write, mem};
 
@@ -14,7 +13,6 @@ use document::Document;
 use name::{Name, Namer};
 pub use options::{Arrays, Changes, WriteOptions};
 use render::{Job, Renderer};
-pub(crate) use sink::Sink;
 
 use crate::{
     Format, Outline, Record,

@@ -2,7 +2,10 @@
 
 use aird_format::{Error, Result};
 
-use crate::unit::{Quantity, Unit};
+use crate::{
+    name::key,
+    unit::{Quantity, Unit},
+};
 
 /// A column that a reader wants, under any of several names.
 #[derive(Clone, Copy, Debug)]
@@ -165,10 +168,4 @@ impl<'a> Heading<'a> {
             ending_in_unit,
         }
     }
-}
-
-/// What is left of a name for comparing: its letters and digits, in lower case.
-pub(crate) fn key(name: &str) -> String {
-    let letters = name.chars().filter(|c| c.is_alphanumeric());
-    letters.flat_map(char::to_lowercase).collect()
 }

@@ -11,6 +11,7 @@ mod delimited;
 mod escape;
 mod frame;
 mod layout;
+mod name;
 mod number;
 mod parquet_rows;
 mod records;

@@ -13,7 +13,7 @@ use aird_format::{Error, Polarity, Result, Tolerance};
 use aird_reader::Request;
 
 use self::columns::*;
-use crate::{MAX_LIST_ROWS, Table, TableSource, column::key, unused};
+use crate::{MAX_LIST_ROWS, Table, TableSource, name::key, unused};
 
 const MAX_NAME_BYTES: usize = 1 << 28;
 

@@ -27,7 +27,7 @@ pub(crate) enum Unit {
 impl Unit {
     /// Reads a unit whatever its letter case and punctuation.
     pub fn parse(text: &str) -> Option<Self> {
-        Some(match crate::column::key(text).as_str() {
+        Some(match crate::name::key(text).as_str() {
             "ms" | "msec" => Self::Time(1e-3),
             "s" | "sec" | "secs" | "second" | "seconds" => Self::Time(1.0),
             "min" | "mins" | "minute" | "minutes" | "minuten" | "minutos" => Self::Time(60.0),

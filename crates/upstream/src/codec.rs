@@ -1,6 +1,7 @@
 //! Upstream's codecs: values become integers, integers words, and words a compressed segment.
 
 mod bytes;
+mod gaps;
 mod integers;
 mod packed;
 #[cfg(test)]

@@ -7,6 +7,7 @@ mod losses;
 mod options;
 mod plan;
 mod quantize;
+mod scale;
 mod survey;
 
 use std::io::Write;
@@ -151,10 +152,4 @@ impl Sink<'_> {
         self.offset += segment.len() as u64;
         Ok(segment.len() as u64)
     }
-}
-
-fn cannot_hold(what: &str, value: f64, range: impl std::fmt::Display) -> Error {
-    Error::invalid(format!(
-        "upstream Aird cannot hold the {what} {value:?}: its range is {range}"
-    ))
 }

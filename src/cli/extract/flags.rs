@@ -8,7 +8,7 @@ use aird_swath::{
     Calibration, CalibrationOptions, FitOptions, Library, MzWindow, Options, TimeMap, TimeModel,
 };
 
-use super::setup::tell;
+use crate::cli::destination::tell;
 use crate::cli::selection::Kind;
 
 #[derive(clap::Args)]

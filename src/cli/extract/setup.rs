@@ -1,10 +1,6 @@
 //! What `aird extract` and `aird score` share: their inputs, their plan and their reports.
 
-use std::{
-    fmt::Display,
-    io::{self, Write},
-    path::{Path, PathBuf},
-};
+use std::path::{Path, PathBuf};
 
 use aird_format::{Error, Result};
 use aird_reader::Run;
@@ -13,7 +9,7 @@ use aird_writer::Output;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::flags::{TimeFlags, TraceFlags};
-use crate::cli::thread_count;
+use crate::cli::{destination::tell, thread_count};
 
 /// How an extraction is made, which differs between traces and scores.
 type Plan = for<'a> fn(&'a Run, &'a Library, &Options) -> Result<Extraction<'a>>;
@@ -82,11 +78,6 @@ impl Setup {
         Output::ensure_outside_run(&self.file, output)?;
         Output::create(output, self.force).map(drop)
     }
-}
-
-/// Writes a line to standard error. A closed one is no reason to fail.
-pub fn tell(line: impl Display) {
-    let _ = writeln!(io::stderr(), "{line}");
 }
 
 /// Advances a bar on a terminal, which is cleared when the closure is dropped.

@@ -7,8 +7,9 @@ use aird_format::{
     layout::{self, CATALOG_SECTION, Catalog, Locator, Part, StackEntry},
 };
 
-use super::{IndexBeside, is_damage, patched::Patched};
+use super::{IndexBeside, patched::Patched};
 use crate::{
+    damage::is_damage,
     native::{
         Native,
         manifests::{self, Listing},

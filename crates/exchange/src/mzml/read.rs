@@ -13,8 +13,9 @@ use self::decoded::Decoded;
 use super::{Header, layout::Layout, meta::MetaBuilder, param::Param, terms};
 use crate::{
     Record,
+    context::Reading,
     markup::{self, Edits, Role, integer},
-    record::{Piece, Reading, RecordKind},
+    record::{Piece, RecordKind},
     text::Charset,
     warnings::{Notes, WRONG_LENGTH},
     xml::{at_byte, escape::unescape},

@@ -15,10 +15,11 @@ use crate::{
     Arrays,
     array::{Budget, Compression, Encoding, Plain, Slack, Transform, ValueType},
     base64,
+    context::Rendering,
     markup::{self, Edits, Role, Slot, damaged},
     numpress,
     original::Deflater,
-    record::{Points, Rendered, Rendering},
+    record::{Points, Rendered},
     warnings::{Notes, WIDENED},
 };
 

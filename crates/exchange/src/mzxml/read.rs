@@ -10,8 +10,9 @@ use crate::{
     Record,
     array::{Compression, Slack},
     base64,
+    context::Reading,
     markup::{Edits, Role, Slot, integer},
-    record::{Piece, Reading},
+    record::Piece,
     warnings::WRONG_LENGTH,
     xml::{Cursor, Kind, at_byte, escape::unescape},
 };

@@ -9,9 +9,10 @@ use crate::{
     Arrays,
     array::{Compression, Slack, ValueType},
     base64,
+    context::Rendering,
     markup::{Edits, Role, Slot, damaged},
     original::Deflater,
-    record::{Points, Rendered, Rendering},
+    record::{Points, Rendered},
     warnings::WIDENED,
     xml::{Cursor, Kind},
 };

@@ -14,10 +14,11 @@ use super::{
 };
 use crate::{
     Format, Outline, Record, WINDOWS_REPLACED,
+    context::Rendering,
     digest::Digester,
     frame::{Frame, Part},
     mgf, mzml, mzxml,
-    record::{RecordKind, Rendered, Rendering},
+    record::{RecordKind, Rendered},
     text::Wide,
 };
 

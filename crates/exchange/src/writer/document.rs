@@ -2,11 +2,11 @@ use std::{collections::VecDeque, io::Write};
 
 use aird_format::{Error, Result};
 
-use super::Sink;
 use crate::{
     Format,
     frame::{Frame, Part},
     record::{Measure, RecordKind, Rendered},
+    sink::Sink,
     text::Wide,
     xml::index::Index,
 };

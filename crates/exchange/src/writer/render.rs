@@ -4,11 +4,8 @@ use aird_format::{Error, Precision, Result};
 
 use super::name::Name;
 use crate::{
-    Arrays, Format, Record,
-    details::Details,
-    mgf, mzml, mzxml,
-    record::{Rendered, Rendering},
-    warnings::Notes,
+    Arrays, Format, Record, context::Rendering, details::Details, mgf, mzml, mzxml,
+    record::Rendered, warnings::Notes,
 };
 
 pub(super) struct Job {

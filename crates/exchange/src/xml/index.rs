@@ -10,7 +10,7 @@ use crate::{
     frame::{Frame, Part},
     markup::Edits,
     record::RecordKind,
-    writer::Sink,
+    sink::Sink,
 };
 
 /// Entries for the records written so far, and the text that must follow them.

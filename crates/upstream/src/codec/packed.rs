@@ -4,7 +4,7 @@ use aird_format::{Error, Result};
 use bitpacking::{BitPacker, BitPacker1x};
 
 use super::{
-    integers::{count_mismatch, gaps_after, sum_after},
+    gaps::{count_mismatch, gaps_after, sum_after},
     varint,
 };
 

@@ -2,7 +2,7 @@
 
 use aird_format::Result;
 
-use super::integers::count_mismatch;
+use super::gaps::count_mismatch;
 
 const MARK: u8 = 0x80;
 

@@ -7,7 +7,8 @@ use super::{
     blocks::{activator, energy, polarity},
     losses::Losses,
     plan::window_of,
-    quantize::{fixed_point, integer_intensity},
+    quantize::integer_intensity,
+    scale::fixed_point,
 };
 use crate::{
     TIME_UNIT_FEATURE,

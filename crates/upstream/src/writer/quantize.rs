@@ -3,8 +3,9 @@
 use aird_format::{Error, Result, Spectrum};
 
 use super::{
-    Layout, WriteOptions, cannot_hold,
+    Layout, WriteOptions,
     losses::Losses,
+    scale::{cannot_hold, fixed_point},
     survey::{MOBILITY_SCALE, Survey},
 };
 use crate::{
@@ -136,16 +137,6 @@ impl Dictionary {
         let position = position.map_err(|_| Error::corrupt("the run changed while it was read"))?;
         Ok(position as i32)
     }
-}
-
-pub(super) fn fixed_point(what: &str, value: f64, scale: u32) -> Result<i32> {
-    let scaled = (value * f64::from(scale)).round_ties_even();
-    if (0.0..=f64::from(i32::MAX)).contains(&scaled) {
-        return Ok(scaled as i32);
-    }
-    let (largest, decimals) = (f64::from(i32::MAX) / f64::from(scale), scale.ilog10());
-    let range = format!("0 to {largest} at {decimals} decimals");
-    Err(cannot_hold(what, value, range))
 }
 
 /// The scaled value, or minus its logarithm where that would not fit.

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use aird_format::{Array, Result, Spectrum};
 use rayon::prelude::*;
 
-use super::{Source, plan::Plan, quantize::fixed_point};
+use super::{Source, plan::Plan, scale::fixed_point};
 
 pub(super) const MOBILITY_SCALE: u32 = 10_000_000;
 const MILLISECOND: &str = "UO:0000028";

@@ -5,9 +5,10 @@ use aird_format::Result;
 use crate::{
     array::{Encoding, Slack, Transform, ValueType},
     base64::{self, Line},
+    context::Reading,
     markup::{Edits, Role, Slot, integer},
     mzml::{layout::ArrayLayout, param::Param, terms},
-    record::{Piece, Reading},
+    record::Piece,
     xml::at_byte,
 };
 

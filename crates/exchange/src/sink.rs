@@ -20,7 +20,7 @@ enum Stream<W: Write> {
 }
 
 impl<W: Write> Sink<W> {
-    pub(super) fn new(output: W, wide: Option<Wide>, hash: bool, gzip: bool) -> Self {
+    pub(crate) fn new(output: W, wide: Option<Wide>, hash: bool, gzip: bool) -> Self {
         Self {
             output: match gzip {
                 true => Stream::Gzip(Box::new(GzEncoder::new(output, Compression::new(3)))),
@@ -47,16 +47,16 @@ impl<W: Write> Sink<W> {
     }
 
     /// Counts bytes that are not written, which leaves the digest unknown.
-    pub(super) fn skip(&mut self, bytes: u64) {
+    pub(crate) fn skip(&mut self, bytes: u64) {
         self.offset += bytes;
         self.hasher = None;
     }
 
-    pub(super) fn wide(&self) -> Option<Wide> {
+    pub(crate) fn wide(&self) -> Option<Wide> {
         self.wide
     }
 
-    pub(super) fn finish(self) -> Result<W> {
+    pub(crate) fn finish(self) -> Result<W> {
         let mut output = match self.output {
             Stream::Plain(output) => output,
             Stream::Gzip(gzip) => gzip.finish()?,
