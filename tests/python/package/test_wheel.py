@@ -67,13 +67,13 @@ except ImportError as error:
 def test_the_examples_run(scripts, tmp_path, page):
     code = "\n".join(blocks(page, "python"))
     assert "aird" in code
+    commands = "".join(blocks(page, "sh"))
+    making = re.findall(r"^aird synthesize .*", commands, re.MULTILINE)
     if page == "README.md":
-        making = ["aird synthesize -o run.mzML --library library.tsv"]
-        making += [] if "aird.convert(" in code else ["aird convert run.mzML"]
-    else:
-        making = re.findall(r"^aird synthesize .*", "".join(blocks(page, "sh")), re.MULTILINE)
+        (tmp_path / "runs").mkdir()
+        making += re.findall(r"^aird convert .*", commands, re.MULTILINE)
     for line in making:
-        call(scripts / "aird", *shlex.split(line)[1:], cwd=tmp_path)
+        call(scripts / "aird", *shlex.split(line, comments=True)[1:], cwd=tmp_path)
     # The optional libraries are this environment's, found after the wheel.
     libraries = [path for path in sys.path if path.endswith("-packages")]
     call(scripts / "python", "-c", f"import sys; sys.path += {libraries}\n{code}", cwd=tmp_path)
