@@ -10,7 +10,7 @@ use aird_format::{
 };
 
 use crate::{
-    group::EncodedGroup,
+    encoded::EncodedGroup,
     page::EncodedPage,
     stack::Stack,
     wave::{self, Item},

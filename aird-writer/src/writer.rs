@@ -8,8 +8,8 @@ use aird_format::{
 use rayon::prelude::*;
 
 use crate::{
-    IndexCopy, Options, Output, blocks::Blocks, file::File, group, lanes::Lanes, page::Draft,
-    record, stack::Stack, wave,
+    IndexCopy, Options, Output, blocks::Blocks, encoded::EncodedGroup, file::File, group,
+    lanes::Lanes, page::Draft, record, stack::Stack, wave,
 };
 
 /// A page closes early at these sizes. Its rows are also how far ahead windows are looked for.
@@ -314,7 +314,7 @@ impl<W: Write + Send> Writer<W> {
                 wave.push(group);
             }
             let drafts = mem::take(&mut self.drafts);
-            let (groups, pages): (Vec<group::EncodedGroup>, Vec<_>) = rayon::join(
+            let (groups, pages): (Vec<EncodedGroup>, Vec<_>) = rayon::join(
                 || {
                     wave.into_par_iter()
                         .with_max_len(1)

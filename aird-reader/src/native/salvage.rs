@@ -11,7 +11,7 @@ mod patched;
 use std::sync::Arc;
 
 use aird_format::{
-    ByteSource, Index, Result,
+    ByteSource, Error, Index, Result,
     layout::{Directory, MARKUP_SECTION, Part, RecordKind},
 };
 use rayon::prelude::*;

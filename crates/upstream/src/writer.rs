@@ -12,9 +12,7 @@ mod survey;
 
 use std::io::Write;
 
-use aird_format::{
-    Chromatogram, ChromatogramMeta, Description, Error, Result, Spectrum, SpectrumMeta,
-};
+use aird_format::{Chromatogram, ChromatogramMeta, Description, Result, Spectrum, SpectrumMeta};
 
 use crate::{Reader, bounds, codec::Pair, index::MobilityInfo};
 use blocks::BlockWriter;
