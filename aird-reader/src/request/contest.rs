@@ -102,7 +102,8 @@ pub fn survivors<'a>(
     levels: &Levels,
 ) -> Result<Vec<(Candidate<'a>, Vec<Scan>)>> {
     let mut survivors = Vec::new();
-    let mut surviving: Vec<Times> = Vec::new();
+    let surveys = levels.survey_times()?;
+    let mut acquired: Vec<Times> = Vec::new();
     for (rank, track) in tracks.iter().enumerate() {
         let mut times = Vec::new();
         for member in &track.members {
@@ -116,15 +117,20 @@ pub fn survivors<'a>(
             most_per_cycle: track.members.len(),
         };
         let mut is_beaten = vec![false; own.times.len()];
-        for (better, theirs) in tracks[..rank].iter().zip(&surviving) {
+        for (better, theirs) in tracks[..rank].iter().zip(&acquired) {
             if !track.yields_to(better) {
                 continue;
             }
-            let share_cycles =
-                mark_shared_cycles(&own, theirs, levels.survey_times()?, &mut is_beaten);
+            let share_cycles = mark_shared_cycles(&own, theirs, surveys, &mut is_beaten);
             // DDA returns to a precursor when it likes, which is no taking of turns.
             if search.level.is_cyclic || track.hold.bounds.width() > NARROWEST_DIA_WINDOW {
-                mark_turns(&own.times, &theirs.times, share_cycles, &mut is_beaten);
+                mark_turns(
+                    &own.times,
+                    &theirs.times,
+                    surveys,
+                    share_cycles,
+                    &mut is_beaten,
+                );
             }
         }
         let kept = own
@@ -143,7 +149,7 @@ pub fn survivors<'a>(
             }
             survivors.push((*member, scans));
         }
-        surviving.push(Times { times: kept, ..own });
+        acquired.push(own);
     }
     Ok(survivors)
 }
@@ -198,10 +204,16 @@ fn mark_shared_cycles(
 
 /// Marks the times of a worse track at which it took turns with a better one. Staggered windows
 /// do so in different cycles, and some runs have no MS1 scans to tell the cycles by.
-fn mark_turns(worse: &[f64], better: &[f64], share_cycles: bool, is_beaten: &mut [bool]) {
-    let better_stretches = stretches(better);
+fn mark_turns(
+    worse: &[f64],
+    better: &[f64],
+    surveys: &[f64],
+    share_cycles: bool,
+    is_beaten: &mut [bool],
+) {
+    let better_stretches = stretches(better, surveys);
     let mut start = 0;
-    for own in stretches(worse) {
+    for own in stretches(worse, surveys) {
         for other in better_stretches
             .iter()
             .filter(|other| other.interleaves(&own))
@@ -219,10 +231,21 @@ fn mark_turns(worse: &[f64], better: &[f64], share_cycles: bool, is_beaten: &mut
 struct Stretch {
     span: Interval,
     scans: usize,
+    /// The time from one cycle to the next, if there are several scans.
+    period: Option<f64>,
+    /// The same in MS1 scans, which holds while the cycles of a scheduled method grow and shrink.
+    surveys_per_period: Option<f64>,
 }
 
-fn stretches(times: &[f64]) -> Vec<Stretch> {
-    let gaps: Vec<f64> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
+fn stretches(times: &[f64], surveys: &[f64]) -> Vec<Stretch> {
+    let mut gaps = Vec::new();
+    let mut surveys_in_gaps = Vec::new();
+    for pair in times.windows(2) {
+        gaps.push(pair[1] - pair[0]);
+        let [first, last] =
+            [pair[0], pair[1]].map(|time| surveys.partition_point(|&it| it <= time));
+        surveys_in_gaps.push((last - first) as f64);
+    }
     let mut stretches = Vec::new();
     let mut first = 0;
     for last in 0..times.len() {
@@ -230,11 +253,21 @@ fn stretches(times: &[f64]) -> Vec<Stretch> {
             stretches.push(Stretch {
                 span: Interval::new(times[first], times[last]),
                 scans: last + 1 - first,
+                period: period_of(&gaps[first..last]),
+                surveys_per_period: period_of(&surveys_in_gaps[first..last]),
             });
             first = last + 1;
         }
     }
     stretches
+}
+
+/// The mean gap, each weighted by its length. So the short gaps between the energies at which one
+/// cycle takes a window count for next to nothing.
+fn period_of(gaps: &[f64]) -> Option<f64> {
+    let length: f64 = gaps.iter().sum();
+    let squares: f64 = gaps.iter().map(|gap| gap * gap).sum();
+    (length > 0.0).then(|| squares / length)
 }
 
 fn is_pause(gaps: &[f64], place: usize) -> bool {
@@ -248,18 +281,17 @@ fn is_pause(gaps: &[f64], place: usize) -> bool {
 }
 
 impl Stretch {
-    fn period(&self) -> Option<f64> {
-        (self.scans > 1).then(|| self.span.width() / (self.scans - 1) as f64)
-    }
-
     fn interleaves(&self, other: &Self) -> bool {
         self.span.low <= other.span.high && other.span.low <= self.span.high
     }
 
     /// The times at which the scans of a `worse` stretch give way to this one.
     fn shadow_on(&self, worse: &Self, share_cycles: bool) -> Interval {
-        let period = self.period().or(worse.period()).unwrap_or(0.0);
-        let is_sparser = worse.period().is_some_and(|other| period > 1.5 * other);
+        let period = self.period.or(worse.period).unwrap_or(0.0);
+        let is_sparser = match (self.surveys_per_period, worse.surveys_per_period) {
+            (Some(own), Some(other)) => own > 1.5 * other,
+            _ => false,
+        };
         if share_cycles && !is_sparser {
             // The MS1 scans have settled which of those at the ends belong to a cycle of ours.
             return self.span;

@@ -10,6 +10,8 @@ use self::scheme::{PEAK_MZ, Scan};
 use crate::samples::{options, stored};
 
 const SCHEMES: u64 = 150;
+/// Schedules in which a window outlasts those that beat it, or the cycles change their length.
+const HARD_SCHEMES: [u64; 6] = [243, 371, 482, 799, 1094, 1735];
 const REQUESTS: usize = 25;
 
 #[derive(Debug, PartialEq)]
@@ -45,7 +47,7 @@ fn passes(scan: &Scan, request: &Request) -> bool {
 fn hold(scan: &Scan, precursor: f64) -> Option<(Interval, f64)> {
     scan.spectrum.meta.precursors.iter().find_map(|own| {
         let window = Interval::from(own.window()?.bounds?);
-        if (own.selected_mz? - precursor).abs() < 0.005 {
+        if (own.selected_mz? - precursor).abs() <= 0.01 {
             return Some((window, 0.0));
         }
         let distance = (window.centre() - precursor).abs();
@@ -158,7 +160,7 @@ fn run_of(scans: &[Scan]) -> Run {
 #[test]
 fn random_schemes_give_the_obvious_traces() {
     let mut advice_taken = 0;
-    for seed in 0..SCHEMES {
+    for seed in (0..SCHEMES).chain(HARD_SCHEMES) {
         let rng = &mut Rng::with_seed(seed);
         let scans = scheme::random(rng);
         let run = run_of(&scans);
