@@ -1,8 +1,8 @@
 //! A small synthetic file for each feature of the format.
 
 use aird_reader::{
-    Array, Chromatogram, ChromatogramMeta, Polarity, Precision, Precursor, Representation,
-    Spectrum, SpectrumMeta,
+    Array, Chromatogram, ChromatogramMeta, Interval, Polarity, Precision, Precursor,
+    Representation, ScanType, Spectrum, SpectrumMeta,
 };
 use aird_writer::{Codec, Options, Writer};
 
@@ -134,6 +134,7 @@ pub fn files() -> Vec<(&'static str, Vec<u8>)> {
             write(patched_among_zeros(), lossless),
         ),
         ("residual-context", write(calm_and_rough(), lossless)),
+        ("scan-facts", write(with_scan_facts(), lossless)),
         ("metadata", described(150, lossless)),
         ("chromatograms", described(0, zstd)),
     ]
@@ -142,6 +143,30 @@ pub fn files() -> Vec<(&'static str, Vec<u8>)> {
 fn one_spectrum(points: usize, point: impl FnMut(usize) -> (f64, f64)) -> Vec<Spectrum> {
     let (mz, intensity) = (0..points).map(point).unzip();
     vec![Spectrum::new(samples::meta(0), mz, intensity)]
+}
+
+/// Scans with every fact of how they were acquired, and no markup that could give them.
+fn with_scan_facts() -> Vec<Spectrum> {
+    let mut scans = spectra(Kind::Noise, 12, 2, 1);
+    for (index, scan) in scans.iter_mut().enumerate() {
+        let is_survey = index % 3 == 0;
+        if !is_survey {
+            samples::isolate(scan, 400.0 + 7.3 * index as f64, Some(0.8));
+            scan.meta.parent_id = Some(format!("scan={}", index - index % 3 + 1));
+        }
+        let meta = &mut scan.meta;
+        meta.scan = Some(1000 + 7 * index as u64);
+        meta.scan_ranges = vec![Interval::new(100.0, 450.5), Interval::new(600.0, 2000.0)];
+        meta.scan_ranges.truncate(1 + index % 2);
+        meta.analyser = Some(if is_survey { "FTMS" } else { "ITMS" }.to_owned());
+        meta.filter_string = Some(format!("synthetic µ scan {}", index % 4));
+        meta.injection_time = Some(12.5 + index as f64 / 8.0);
+        meta.function = Some(1 + index as u32 % 3);
+        meta.lock_mass = index == 9;
+        meta.scan_type = Some([ScanType::Full, ScanType::Sim, ScanType::Zoom][index / 4]);
+        meta.source_energy = Some(40.0).filter(|_| is_survey);
+    }
+    scans
 }
 
 fn patched_among_zeros() -> Vec<Spectrum> {

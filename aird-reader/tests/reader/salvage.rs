@@ -222,8 +222,13 @@ fn a_long_run_is_kept_up_to_the_cut_and_has_its_locators_twice() {
     );
     sample.assert_nothing_is_lost(sample.ruined(pages[3].locator));
 
-    let (_, records) = sample.salvage(sample.bytes[..sample.bytes.len() / 2].to_vec());
-    assert!(records.len() * 100 > spectra.len() * 48);
+    let cut = sample.bytes.len() / 2;
+    let (_, records) = sample.salvage(sample.bytes[..cut].to_vec());
+    let stacks = sample.catalog.stacks.iter();
+    let begun = stacks
+        .filter(|stack| stack.directory.offset < cut as u64)
+        .count();
+    assert!(begun > 500 && records.len() >= 32 * (begun - 1));
     assert!(records[..] == sample.records[..records.len()]);
 }
 
