@@ -4,7 +4,6 @@ import csv
 import importlib
 import json
 import random
-import statistics
 import sys
 import time
 from pathlib import Path
@@ -14,16 +13,20 @@ from typing import Any
 aird: Any = importlib.import_module("aird")
 
 TARGETS = 1000
+LEAST_TURNS = 3
+LOOP_SECONDS = 0.75
 
 
-def spectrum(path: str) -> float:
-    """The median time of `run[i]` over a freshly opened run in random order."""
-    run, seconds = aird.open(path), []
-    for index in random.Random(1).sample(range(len(run)), len(run)):
+def loop(path: str) -> float:
+    """The time of one `run[i]` in a loop over a freshly opened run, at its best turn."""
+    turns: list[float] = []
+    while len(turns) < LEAST_TURNS or sum(turns) < LOOP_SECONDS:
+        run = aird.open(path)
         start = time.perf_counter()
-        run[index]
-        seconds.append(time.perf_counter() - start)
-    return statistics.median(seconds)
+        for index in range(len(run)):
+            run[index]
+        turns.append(time.perf_counter() - start)
+    return min(turns) / len(run)
 
 
 def cohort(mzml: str, library: str, folder: str) -> dict[str, Any]:
@@ -49,4 +52,4 @@ def cohort(mzml: str, library: str, folder: str) -> dict[str, Any]:
 
 if __name__ == "__main__":
     job, *arguments = sys.argv[1:]
-    print(json.dumps(spectrum(*arguments) if job == "spectrum" else cohort(*arguments)))
+    print(json.dumps(loop(*arguments) if job == "loop" else cohort(*arguments)))

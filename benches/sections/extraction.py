@@ -4,6 +4,7 @@ import json
 import math
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 from harness import ROOT, STANDARD, Bench, Page, Results, duration, fastest, megabytes, run, times
@@ -58,9 +59,10 @@ def measure_case(bench: Bench, timer: Path, library: Path, windowed: bool) -> Re
 
     inputs = [converted, "--library", library, *(["--rt-norm", trafo] if windowed else [])]
     case = {"aird": ours, "pyopenms": theirs}
-    for command, name in [("extract", "sqMass"), ("score", "osw")]:
+    for command, name in [("extract", "parquet"), ("extract", "sqMass"), ("score", "osw")]:
         output = bench.scratch / f"out.{name}"
-        seconds = bench.aird(command, *inputs, "-o", output).seconds
+        write = partial(bench.aird, command, *inputs, "-o", output, "--force")
+        seconds = fastest(bench.repeats if windowed else 1, write).seconds
         case[name] = {"seconds": seconds, "bytes": output.stat().st_size}
         output.unlink()
     return case
@@ -110,6 +112,7 @@ def render(results: Results, page: Page) -> None:
             row("pyOpenMS from mzML", of("pyopenms")),
             row("Aird", of("aird")),
             row("Aird, conversion included", of("aird", results["conversion"])),
+            row("Aird, writing Parquet", of("parquet")),
             row("Aird, writing sqMass", of("sqMass")),
             row("Aird, converting and writing sqMass", of("sqMass", results["conversion"])),
             row("Aird, scoring and writing OSW", of("osw")),

@@ -5,22 +5,33 @@ import math
 import os
 import subprocess
 import sys
-from dataclasses import replace
+from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from harness import ROOT, STANDARD, Bench, Page, Results, duration, log, megabytes, run, times
+from harness import (
+    ROOT,
+    Bench,
+    Page,
+    Results,
+    Unavailable,
+    duration,
+    geometric_mean,
+    log,
+    megabytes,
+    run,
+    times,
+)
+
+from ._runs import real_runs
+from .real import indexed_zlib
 
 TITLE = "Python"
 ORDER = 50
 
 PEERS = ["pyteomics", "pymzML", "pyOpenMS"]
 JOBS = {"spectrum": "Open and fetch one spectrum", "xic": "Open and draw one XIC"}
-# The Rust timing program reads 200 spectra at random, so of these it reads the same as Python.
-FEW = replace(STANDARD, windows=4, cycles=40)
-ONE_LAYER = "`--layers 1`"
-ROUNDS = 7
 RUNS, WORKERS = 10_000, 64
 
 
@@ -62,19 +73,19 @@ def measure(bench: Bench) -> Results:
             if not (ours > 0 and math.isclose(ours, theirs, rel_tol=1e-3)):
                 raise RuntimeError(f"{job}: Aird sums to {ours}, and {name} to {theirs}")
 
-    spectrum = {}
-    for label, flags in [(ONE_LAYER, ["--layers=1"]), ("Default", [])]:
-        few, rust, ours = bench.converted(bench.mzml(FEW), *flags), [], []
-        for _ in range(1 if bench.quick else ROUNDS):
-            rust.append(bench.time("look-up", "aird", few, mz)["seconds"]["random_spectrum"])
-            ours.append(python("_python_jobs", "spectrum", few))
-        spectrum[label] = {"rust": min(rust), "python": min(ours)}
+    by_index = {}
+    with suppress(Unavailable):
+        for real in real_runs(bench):
+            if real.path.suffix == ".mzML":
+                converted = bench.converted(real.path)
+                rust = bench.time("real-run", converted, indexed_zlib(bench, real))["by_index"]
+                by_index[real.name] = rust | {"python": python("_python_jobs", "loop", converted)}
 
     library = bench.library(absent=0, decoys=0)
     return {
         "readers": readers,
         "versions": {name: version(name) for name in PEERS},
-        "spectrum": spectrum,
+        "by_index": by_index,
         "cohort": python("_python_jobs", "cohort", mzml, library, bench.scratch / "cohort"),
     }
 
@@ -101,25 +112,22 @@ def render(results: Results, page: Page) -> None:
             for name, jobs in readers.items()
         ],
     )
-    render_overhead(results["spectrum"], page)
+    if results["by_index"]:
+        render_loop(results["by_index"], page)
     render_cohort(results["cohort"], page)
 
 
-def render_overhead(spectrum: Results, page: Page) -> None:
-    extra = {label: it["python"] - it["rust"] for label, it in spectrum.items()}
-    shown = {label: f"{seconds * 1e6:+.1f} µs" for label, seconds in extra.items()}
-    page.text("""
-        The median time of a random spectrum of a short run, from Rust and from Python. In the file
-        of one layer, decoding is short enough for its noise not to hide the difference. Rust's time
-        includes summing the intensities.
+def render_loop(runs: Results, page: Page) -> None:
+    page.text(f"""
+        The speed of `for i in range(len(run)): run[i]` in Python, on the {len(runs)}
+        [real runs](#reading-real-runs), over that of the same loop in Rust. Making a spectrum's
+        Python objects takes a few microseconds, which shows most where spectra are small.
     """)
-    page.table(
-        ["File", "Rust", "Python", "Difference"],
-        [
-            [label, duration(it["rust"]), duration(it["python"]), shown[label]]
-            for label, it in spectrum.items()
-        ],
-    )
+    rows = []
+    for label, reader in [("`mzdata` on indexed mzML", "mzdata"), ("Aird", "aird")]:
+        ratios = [seconds[reader] / seconds["python"] for seconds in runs.values()]
+        rows.append([label, *map(times, [geometric_mean(ratios), min(ratios), max(ratios)])])
+    page.table(["Over Rust with", "Geometric mean", "Worst run", "Best run"], rows)
 
 
 def render_cohort(costs: Results, page: Page) -> None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
 
-from harness import STANDARD, Bench, Page, Results, duration, megabytes
+from harness import STANDARD, Bench, Page, Results, megabytes, times
 
 from .speed import XIC_MZ
 
@@ -28,7 +28,7 @@ LOOKUPS = {
     "random_spectrum": "Random spectrum",
 }
 # A short run's best try catches a quiet moment that a long run never gets, so all are averaged.
-TIMED_SECONDS = 25
+TIMED_SECONDS = 10
 
 
 def last_indexed_offset(mzml: Path) -> int:
@@ -83,26 +83,19 @@ def per_point(run: Results) -> float:
 
 
 def render(results: Results, page: Page) -> None:
+    base = results["runs"][BASE]
+    reads = {**LOOKUPS, "xic": "XIC"}
+    page.text("Times are given over the standard run's, so lower is quicker.")
     page.table(
-        [
-            "Synthetic run",
-            "mzML",
-            "Aird",
-            "Conversion",
-            "A point",
-            "Peak memory",
-            *LOOKUPS.values(),
-            "XIC",
-        ],
+        ["Synthetic run", "mzML", "Aird", "Peak MiB", "Converting a point", *reads.values()],
         [
             [
                 name,
                 megabytes(run["source_bytes"]),
                 megabytes(run["bytes"]),
-                duration(run["seconds"]),
-                duration(per_point(run)),
-                megabytes(run["peak_bytes"]),
-                *(duration(run["reads"][key]) for key in [*LOOKUPS, "xic"]),
+                f"{run['peak_bytes'] / 2**20:,.0f}",
+                times(per_point(run) / per_point(base)),
+                *(times(run["reads"][key] / base["reads"][key]) for key in reads),
             ]
             for name, run in results["runs"].items()
         ],

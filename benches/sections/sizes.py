@@ -61,6 +61,7 @@ def render_summary(results: Results, page: Page) -> None:
         ["Sizes compared", "Geometric mean", "Worst run", "Best run"],
         [
             row("Lossless over the source", "lossless", "source"),
+            row("Lossless over the same run as zlib mzML", "lossless", "zlib mzML"),
             row("Lossless over the best lossless peer", "lossless", "best_lossless"),
             row("Lossy over mspack at the same bounds", "lossy", "mspack_lossy"),
             row("Default over lossless", "default", "lossless"),

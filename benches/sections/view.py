@@ -13,7 +13,9 @@ from pathlib import Path
 from playwright.sync_api import Browser, sync_playwright
 from playwright.sync_api import Page as Tab
 
-from harness import Bench, Page, Results, Unavailable, duration
+from harness import Bench, Page, Results, Shape, Unavailable, duration, megabytes
+
+from .scale import BASE, LONG, SHAPES
 
 TITLE = "The viewer"
 ORDER = 55
@@ -126,9 +128,13 @@ def measure(bench: Bench) -> Results:
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     if chromium is None:
         raise Unavailable("no chromium on PATH")
-    run = bench.converted(bench.mzml())
-    library = bench.library(absent=5200, decoys=0 if bench.quick else 10_000)
-    turns = 3 * bench.repeats
+    return {name: measure_shape(bench, chromium, SHAPES[name]) for name in [BASE, LONG]}
+
+
+def measure_shape(bench: Bench, chromium: str, shape: Shape) -> Results:
+    run = bench.converted(bench.mzml(shape))
+    library = bench.library(shape, absent=5200, decoys=0 if bench.quick else 10_000)
+    turns = 2 * bench.repeats
     laps: dict[str, list[list[float]]] = defaultdict(list)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=QUIET_BROWSER)
@@ -144,7 +150,7 @@ def measure(bench: Bench) -> Results:
                     laps[name].append(tab.evaluate("lap"))
         return {
             "browser": browser.version,
-            "mzml_bytes": bench.mzml().stat().st_size,
+            "mzml_bytes": bench.mzml(shape).stat().st_size,
             "opening": summarise(opening),
             "interactions": {name: summarise(times) for name, times in laps.items()},
         }
@@ -160,19 +166,17 @@ def summarise(laps: list[list[float]]) -> Results:
 
 
 def render(results: Results, page: Page) -> None:
-    opening, steps = results["opening"], results["interactions"]
     page.text(f"""
-        The synthetic run of {results["mzml_bytes"] / 1e6:,.0f} MB of mzML, already converted, in
-        headless Chromium {results["browser"].split(".")[0]} with no GPU, on the same cores as the
-        viewer. The first picture is timed from starting `aird view`, with the browser already
-        running, until the TIC, a spectrum and the map are painted. An interaction is timed from its
-        input event to the painted frame. The map may then still be a sample; the last column waits
-        for its full detail.
+        Two synthetic runs, already converted, in headless Chromium
+        {results[BASE]["browser"].split(".")[0]} with no GPU, on the same cores as the viewer. The
+        first picture is timed from starting `aird view`, with the browser already running, until
+        the TIC, a spectrum and the map are painted. An interaction is timed from its input event to
+        the painted frame. The map may then still be a sample; *full detail* waits for all of it.
     """)
-    page.table(
-        ["Action", "Median", "Slowest", "Median to full detail"],
-        [
-            [name, *(duration(times[key]) for key in ("median", "slowest", "refined"))]
-            for name, times in {"First picture": opening, **steps}.items()
-        ],
-    )
+    headings = ["Action"]
+    rows: dict[str, list[str]] = defaultdict(list)
+    for run in results.values():
+        headings += [f"{megabytes(run['mzml_bytes'])} of mzML: median", "slowest", "full detail"]
+        for name, times in {"First picture": run["opening"], **run["interactions"]}.items():
+            rows[name] += [duration(times[key]) for key in ("median", "slowest", "refined")]
+    page.table(headings, [[name, *cells] for name, cells in rows.items()])
