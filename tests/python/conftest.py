@@ -1,6 +1,7 @@
 """Fixtures for the tests that judge the `aird` command with other people's tools."""
 
 import os
+import signal
 import subprocess
 from pathlib import Path
 
@@ -10,6 +11,13 @@ from psims.controlled_vocabulary.controlled_vocabulary import obo_cache
 
 # pyteomics would otherwise try to download the PSI-MS vocabulary for every file.
 obo_cache.use_remote = False
+
+# A shell starts background jobs with these ignored, as nohup does SIGHUP. The programs under test
+# would inherit that, and rightly pay no heed to the signals that tests send them.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+for name in ["SIGHUP", "SIGQUIT"]:
+    if hasattr(signal, name):
+        signal.signal(getattr(signal, name), signal.SIG_DFL)
 
 ROOT = Path(__file__).resolve().parents[2]
 
