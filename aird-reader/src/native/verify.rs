@@ -16,6 +16,10 @@ use super::{
 };
 use crate::damage::Damage;
 
+/// So many bad tiles of a band are reported, the last for all the rest. A report takes far more
+/// memory than the one byte that a bad tile needs in the file.
+const LISTED_TILES: usize = 8;
+
 pub fn check(file: &Native) -> Result<Vec<Damage>> {
     let mut found = Vec::new();
     if let Err(error) = file.run_markup() {
@@ -132,10 +136,15 @@ pub fn count_points(band: &Band, of_spectra: bool) -> Result<Vec<usize>, Vec<Dam
     with_tile(|tile| {
         for (slice, part) in band.tiles() {
             if let Err(error) = band.decode(part, tile) {
+                let is_last_listed = bad_tiles.len() + 1 == LISTED_TILES;
                 let (low, high) = band.directory.edges_of(slice);
+                let high = if is_last_listed { f64::INFINITY } else { high };
                 let mut damage = band_damage(band, of_spectra, error);
                 damage.mz_range = (band.directory.slices() > 1).then_some((low.max(0.0), high));
                 bad_tiles.push(damage);
+                if is_last_listed {
+                    break;
+                }
                 continue;
             }
             for &tag in tile.tags() {
