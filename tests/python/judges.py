@@ -111,6 +111,7 @@ def schema_errors(path, shared_data):
     """What xmllint objects to; empty for a valid file."""
     data = content(path)
     schema = "mzML_idx_1_10.xsd" if b"<indexedmzML" in data[:1000] else "mzML_1_10.xsd"
-    command = [tool("xmllint"), "--noout", "--nonet", "--schema", shared_data / "xsd" / schema, "-"]
+    command = [tool("xmllint"), "--huge", "--noout", "--nonet"]
+    command += ["--schema", shared_data / "xsd" / schema, "-"]
     done = subprocess.run(command, input=data, capture_output=True, check=False)
     return done.stderr.decode(errors="replace")[:2000] if done.returncode else ""

@@ -11,6 +11,11 @@ def load(path):
     return experiment
 
 
+def scan_range(spectrum):
+    windows = spectrum.getInstrumentSettings().getScanWindows()
+    return next(((window.begin, window.end) for window in windows), None)
+
+
 def chromatograms(path):
     """Each chromatogram of an mzML or sqMass file, by its id."""
     experiment = oms.SqMassFile().load(str(path)) if path.suffix == ".sqMass" else load(path)

@@ -5,13 +5,13 @@ import hashlib
 import json
 import shutil
 import sqlite3
-import subprocess
 from contextlib import closing
 
 import numpy as np
 import pyopenms
 import pytest
 import tdf
+from judges import schema_errors
 from pyteomics import mgf, mzml
 
 MOBILITY = "mean inverse reduced ion mobility array"
@@ -277,9 +277,7 @@ def test_the_export_is_msconverts(aird, export, shared_data, tmp_path):
     pyopenms.MzMLFile().load(str(tmp_path / "export.mzML"), loaded)
     assert sum(spectrum.size() for spectrum in loaded) == 291_453
     assert all(spectrum.containsIMData() for spectrum in loaded)
-    (schema,) = sorted((shared_data / "xsd").glob("mzML*idx.xsd"))[-1:]
-    command = ["xmllint", "--huge", "--noout", "--schema", schema, tmp_path / "export.mzML"]
-    subprocess.run(command, check=True, capture_output=True)
+    assert not schema_errors(tmp_path / "export.mzML", shared_data)
 
 
 def test_the_first_compression_type_gives_msconverts_points(export, shared_data):

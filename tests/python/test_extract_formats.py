@@ -68,8 +68,9 @@ def test_every_library_format_gives_the_same_peak_groups(aird, folder, tmp_path)
     def scored(library):
         done = aird("score", folder / "run.aird", "--library", library)
         table = read_table(io.StringIO(done.stdout))
-        table = table.drop(columns=["transition_group_id", "id", "aggr_Fragment_Annotation"])
-        table = table.drop(columns=["aggr_Peak_Area", "aggr_Peak_Apex"])
+        # Each format has its own ids, and its own order of the transitions.
+        lists = [name for name in table if name.startswith("aggr_")]
+        table = table.drop(columns=["transition_group_id", "id", *lists])
         return table.sort_values(["FullPeptideName", "RT"], ignore_index=True)
 
     source = folder / "library.tsv"

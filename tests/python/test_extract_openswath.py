@@ -4,7 +4,7 @@ import io
 
 import numpy as np
 import pytest
-from openms_swath import chromatograms, extract, load, read_table, traces_of
+from openms_swath import chromatograms, extract, load, read_table, scan_range, traces_of
 
 NARROW = ["--mz-window", "0.05Th"]
 EXTRACTOR = "OpenSwathChromatogramExtractor"
@@ -143,6 +143,10 @@ def test_random_targets_agree_with_pyopenms(
     if name.startswith("prm"):
         (tmp_path / "windows.txt").write_text("".join(f"{a} {b}\n" for a, b in windows))
         flags += ["--windows", tmp_path / "windows.txt"]
+    if "hela_narrow" in name:
+        # Its MS1 scans alternate between a wide range and a narrow one.
+        flags += ["--scan-range", "400:1600"]
+        surveys = [spectrum for spectrum in surveys if scan_range(spectrum) == (400, 1600)]
     flags += ["--mobility-window", mobility_window] if mobility_window else []
     flags += ["--ms1-isotopes", 1] if surveys else []
     done = aird("extract", lossless(shared_data / "runs" / name), "--library", library, *flags)

@@ -19,6 +19,11 @@ RUNS = [
     "prm_ltq_3targets_264cyc",
     "tof_profile_waters_8scans",
 ]
+# For the runs with several kinds of MS1 scan: the flags that choose one, and how to know it.
+MS1_KINDS = {
+    "dia_qexactive_hela_narrow_52win_6cyc": (["--scan-range", "400:1600"], "[400.0000-1600.0000]"),
+    "tof_profile_waters_8scans": ([], "function=1 "),
+}
 MOBILITY = "mean inverse reduced ion mobility array"
 
 
@@ -58,6 +63,10 @@ def isolation(spectrum):
     precursor = spectrum["precursorList"]["precursor"][0]
     target = precursor.get("isolationWindow", {}).get("isolation window target m/z")
     return float(target or precursor["selectedIonList"]["selectedIon"][0]["selected ion m/z"])
+
+
+def description(spectrum):
+    return f"{spectrum['id']} {spectrum['scanList']['scan'][0].get('filter string', '')}"
 
 
 def strongest(spectra, count):
@@ -111,8 +120,10 @@ def test_xics_equal_a_brute_force_sum(aird, converted, source, name, lossless):
     slack = 0 if lossless else 0.5e-6
     for window in recurring:
         spectra = [spectrum for spectrum in source(name) if isolation(spectrum) == window]
+        choice, mark = (["--precursor", window], "") if window else MS1_KINDS.get(name, ([], ""))
+        spectra = [spectrum for spectrum in spectra if mark in description(spectrum)]
         targets = strongest(spectra, 8)
-        flags = ["--mz", ",".join(map(repr, targets))] + (["--precursor", window] if window else [])
+        flags = ["--mz", ",".join(map(repr, targets)), *choice]
         for tolerance, widths in [("10ppm", np.array(targets) * 10 * 1e-6), ("0.7Th", 0.7)]:
             table = numbers(aird("xic", path, *flags, "--tolerance", tolerance))
             mz, rt, intensity = table.T.reshape(3, len(targets), len(spectra))

@@ -107,7 +107,7 @@ def test_a_url_in_the_wrong_place_keeps_its_secrets(aird, study):
             (["convert", "run.aird", "-o", url.format("mzML")], 1),
             (["convert", "run.aird", "--to", "mgf", "-o", url.format("mgf")], 1),
             (["xic", "run.aird", "--mz", 500, "-o", url.format("tsv")], 1),
-            (["info", "run.aird", url.format("aird")], 2),
+            (["spectra", "run.aird", url.format("aird")], 2),
         ]:
             error = aird(*arguments, cwd=study, env=environment(), status=status).stderr
             assert "127.0.0.1" in error and SECRET not in error

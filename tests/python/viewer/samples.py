@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyopenms as oms
+from openms_swath import scan_range
 
 MARKUP = '<img src=x onerror="document.title=1">&amp;'
 
@@ -17,6 +18,7 @@ class Scan:
     precursor: float | None
     mz: np.ndarray
     intensity: np.ndarray
+    mz_range: tuple[float, float] | None
 
 
 class Source:
@@ -25,7 +27,9 @@ class Source:
         oms.MzMLFile().load(str(path), experiment)
         self.scans = [scan_of(index, s) for index, s in enumerate(experiment.getSpectra())]
         self.chromatograms = experiment.getChromatograms()
-        self.ms1 = [scan for scan in self.scans if scan.level == 1]
+        self.surveys = [scan for scan in self.scans if scan.level == 1]
+        # The first view is of the MS1 scans that are like the first.
+        self.ms1 = [scan for scan in self.surveys if scan.mz_range == self.surveys[0].mz_range]
         self.ms2 = [scan for scan in self.scans if scan.level == 2]
 
 
@@ -33,7 +37,7 @@ def scan_of(index, spectrum):
     mz, intensity = spectrum.get_peaks()
     precursor = next((p.getMZ() for p in spectrum.getPrecursors()), None)
     identity = (index, spectrum.getNativeID(), spectrum.getMSLevel(), spectrum.getRT())
-    return Scan(*identity, precursor, mz, intensity.astype(float))
+    return Scan(*identity, precursor, mz, intensity.astype(float), scan_range(spectrum))
 
 
 def times(scans):
