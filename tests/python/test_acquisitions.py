@@ -74,6 +74,16 @@ TRACES = {
         "488",
         [2, 4, 7],
     ),
+    "overlapping windows, cut off within a cycle": (
+        [ms2(496, 10), *3 * [Scan(), ms2(486, 10), ms2(496, 10)], Scan(), ms2(486, 10)],
+        "488",
+        [3, 6, 9, 12],
+    ),
+    "overlapping windows, cut off before the nearer": (
+        [*3 * [Scan(), ms2(486, 10), ms2(496, 10)], Scan(), ms2(486, 10)],
+        "494",
+        [3, 6, 9],
+    ),
     "narrow inside wide": (3 * [NARROW, WIDE], "464.9", [1, 3, 5]),
     "wide by its bounds": (3 * [NARROW, WIDE], "--isolation 415:515", [2, 4, 6]),
     "very wide last window": (3 * [ms2(200, 100), ms2(750, 450)], "585", [2, 4, 6]),

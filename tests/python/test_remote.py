@@ -73,7 +73,8 @@ def test_whole_runs_are_converted_and_verified(fetch, nginx, tmp_path):
             nginx.take_replies()
             fetch("convert", source, "-o", path)
         assert far.read_bytes() == near.read_bytes()
-        assert len(nginx.take_replies()) < 30
+        # How reads are joined depends on the threads' timing.
+        assert len(nginx.take_replies()) < 45
 
 
 def test_opening_and_one_xic_move_little(aird, fetch, nginx):

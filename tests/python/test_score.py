@@ -162,7 +162,8 @@ def test_pyprophet_finds_the_planted_peptides(aird, folder, tmp_path):
     osw = tmp_path / "run.osw"
     flags = ["--irt", folder / "anchors.tsv", "--calibrate", "-o", osw]
     aird("score", folder / "run.aird", "--library", folder / "library.tsv", *flags)
-    pyprophet(tmp_path, "score", "--in", osw, "--level", "ms1ms2")
+    # So few precursors are too few to estimate the share of absent ones from, so all may be.
+    pyprophet(tmp_path, "score", "--in", osw, "--level", "ms1ms2", "--pi0_lambda", 0, 0, 0)
     with sqlite3.connect(osw) as database:
         query = """
             SELECT TRAML_ID AS precursor_id, EXP_RT FROM SCORE_MS2

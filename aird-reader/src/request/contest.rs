@@ -218,7 +218,12 @@ fn mark_turns(
             .iter()
             .filter(|other| other.interleaves(&own))
         {
-            let shadow = other.shadow_on(&own, share_cycles);
+            let shadow = if other.lasts_throughout(surveys) {
+                // A run may begin and end within a cycle, and so lack the better scan there.
+                own.span
+            } else {
+                other.shadow_on(&own, share_cycles)
+            };
             for place in start..start + own.scans {
                 is_beaten[place] |= shadow.contains(worse[place]);
             }
@@ -283,6 +288,14 @@ fn is_pause(gaps: &[f64], place: usize) -> bool {
 impl Stretch {
     fn interleaves(&self, other: &Self) -> bool {
         self.span.low <= other.span.high && other.span.low <= self.span.high
+    }
+
+    /// Whether it was acquired in each of the run's whole cycles, from the first to the last.
+    fn lasts_throughout(&self, surveys: &[f64]) -> bool {
+        let (Some(period), [first, .., last]) = (self.period, surveys) else {
+            return false;
+        };
+        self.span.low - period <= *first && self.span.high + period >= *last
     }
 
     /// The times at which the scans of a `worse` stretch give way to this one.

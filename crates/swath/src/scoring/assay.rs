@@ -40,7 +40,9 @@ pub(super) fn peak_groups(
 
     let smoothed = candidates::smoothed(&detecting);
     let most = count.saturating_mul(CANDIDATES_PER_GROUP);
-    let found = candidates::find(traces.fragments.rt, &smoothed, &weights, most);
+    let mut found = candidates::find(traces.fragments.rt, &smoothed, &weights, most);
+    // Smoothing leaves ripples beside a spike, where nothing was measured.
+    found.retain(|candidate| candidate.has_signal_in(&detecting));
     let elution = Elution {
         traces,
         detecting: &detecting,

@@ -28,6 +28,13 @@ pub(super) struct Candidate {
     pub width: f64,
 }
 
+impl Candidate {
+    pub fn has_signal_in(&self, traces: &[&[f64]]) -> bool {
+        let mut values = traces.iter().flat_map(|trace| &trace[self.points.clone()]);
+        values.any(|&value| value > 0.0)
+    }
+}
+
 /// The smoothed traces, end to end.
 pub(super) fn smoothed(traces: &[&[f64]]) -> Vec<f64> {
     let points = traces.first().map_or(1, |trace| trace.len());
