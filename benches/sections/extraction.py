@@ -22,7 +22,8 @@ WHOLE_RUN, WINDOWED = "Whole run", "600 s windows"
 
 
 def build_timer(bench: Bench) -> Path:
-    command = ["cargo", "build", "-p", "aird-swath", "--example", "sum_traces"]
+    # Naming both packages lets this build reuse the command's dependencies.
+    command = ["cargo", "build", "-p", "aird", "-p", "aird-swath", "--example", "sum_traces"]
     command += ["--message-format=json-render-diagnostics", *([] if bench.quick else ["--release"])]
     built = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, text=True, check=True)
     messages = [json.loads(line) for line in built.stdout.splitlines()]
