@@ -16,7 +16,7 @@ use crate::features;
 
 /// The number of files of each released version, so that none can go missing unnoticed. Adding
 /// the current version's number freezes it.
-const RELEASED: &[usize] = &[26];
+const RELEASED: &[usize] = &[26, 29];
 
 fn folder(version: u32) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../spec/version-{version}"))
