@@ -415,7 +415,8 @@ def acquisition_facts(f: Fields, precursors: list[list[list[Any]]]) -> list[dict
     ends = iter(f.optionals(2, sum(counts)))
     ranges = [[list(pair) for pair in islice(ends, count)] for count in counts]
     ions = [own[0][:2] if own else [0, 0] for own in precursors]
-    hints = [[x or 0.0 for x in ions[i] + [*ranges[i], [0, 0]][0]] for i in range(n)]
+    first_ranges = [own[0] if own else [0, 0] for own in ranges]
+    hints = [[x or 0.0 for x in ions[i] + first_ranges[i]] for i in range(n)]
     texts = [f.texts([()] * n), f.texts(hints), f.texts([()] * n)]
     return [
         {"facts": numbers[i], "scan_ranges": ranges[i], "texts": [t[i].decode() for t in texts]}

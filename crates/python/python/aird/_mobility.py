@@ -32,7 +32,8 @@ class Mobilogram(Tabular):
         """Draws a dot for each mobility. `style` goes to Matplotlib. Returns the axes."""
         # A line would bridge the mobilities at which nothing was found.
         dots = {"marker": "."} if {"ls", "linestyle"} & set(style) else {"marker": ".", "ls": ""}
-        ax = _plot.traces([(self.name, self.mobility, self.intensity)], ax, dots | style)
+        points = [(self.name, self.mobility, self.intensity)]
+        ax = _plot.traces(points, ax, minutes=False, style=dots | style)
         ax.set_xlabel("Ion mobility")
         return ax
 
