@@ -114,6 +114,12 @@ impl Output {
         self.hidden.path()
     }
 
+    /// Syncs a file that such a library writes, as far as its file system can.
+    #[doc(hidden)]
+    pub fn sync_file(file: &File) -> io::Result<()> {
+        system::sync(file)
+    }
+
     pub(crate) fn destination(&self) -> &Path {
         &self.destination
     }

@@ -61,7 +61,7 @@ fn syncing_meanwhile(path: &Path, work: impl FnOnce() -> Result<()>) -> Result<(
     let (working, work_ended) = mpsc::channel::<()>();
     let keep_syncing = move || -> io::Result<()> {
         while work_ended.recv_timeout(SYNC_INTERVAL) == Err(RecvTimeoutError::Timeout) {
-            file.sync_data()?;
+            Output::sync_file(&file)?;
         }
         Ok(())
     };
