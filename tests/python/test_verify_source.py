@@ -100,3 +100,22 @@ def test_only_upstreams_stacks_have_more_than_256_layers(aird, convert, tmp_path
 def test_airdpros_own_file_matches_its_mzml(aird, shared_data):
     stem = shared_data / "aird-upstream" / "real" / "gc_orbi_profile_21scans"
     aird("verify", stem.with_suffix(".aird"), "--source", stem.with_suffix(".mzML"))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("Q Exactive", "LTQ", "instrument"),
+        ('name="sample"', 'name="blank"', "sample"),
+        ('id="synthetic"', 'id="other"', "run's id"),
+        ('value="first"', 'value="second"', "title"),
+        ('value="3"', 'value="4"', "possible charges"),
+    ],
+)
+def test_facts_that_only_the_text_holds_are_compared(aird, convert, tmp_path, old, new, cause):
+    ion = [term(1000744, 500), term(1000633, 2), term(1000633, 3)]
+    title = term(1000796, "first")
+    source = mzml(spectrum(title, scan(1), level=2, precursors=[precursor(ion=ion)]))
+    run = convert(source)
+    (tmp_path / "other.mzML").write_text(source.replace(old, new))
+    assert cause in aird("verify", run.path, "--source", tmp_path / "other.mzML", status=1).stderr

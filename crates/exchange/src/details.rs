@@ -1,6 +1,6 @@
 //! Facts of a spectrum that the model does not keep, but that more than one format can hold.
 //!
-//! They are read from the source's markup when another format is composed.
+//! They are read from the source's markup when another format is composed, or a source is compared.
 
 use aird_format::Precursor;
 

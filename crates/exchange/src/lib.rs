@@ -28,6 +28,7 @@ mod base64;
 pub mod compact;
 mod context;
 mod details;
+mod dialect;
 mod digest;
 mod format;
 mod frame;
@@ -51,6 +52,7 @@ mod warnings;
 mod writer;
 mod xml;
 
+pub use dialect::Dialect;
 pub use format::Format;
 pub use history::WINDOWS_REPLACED;
 pub use mgf::mgf_text;

@@ -8,7 +8,7 @@ mod points;
 
 use std::collections::BTreeSet;
 
-use aird_exchange::{Format, Record, WINDOWS_REPLACED, original_sha256, without_original};
+use aird_exchange::{Dialect, Format, Record, WINDOWS_REPLACED, original_sha256, without_original};
 use aird_format::{Chromatogram, Description, Error, Result, Spectrum};
 use aird_reader::Run;
 
@@ -110,6 +110,8 @@ pub(in crate::convert) struct CompareSink {
     source_name: String,
     stored: Records,
     sides: Sides,
+    /// Read when the first record's text differs.
+    dialect: Option<Dialect>,
     /// The source's spectra and chromatograms that the run's format has no place for.
     skipped_spectra: usize,
     skipped_chromatograms: usize,
@@ -123,6 +125,7 @@ impl CompareSink {
             source_name: source_name.to_owned(),
             stored: Records::of(run),
             sides: Sides::new(run, source),
+            dialect: None,
             skipped_spectra: 0,
             skipped_chromatograms: 0,
             result: Comparison {
@@ -160,7 +163,9 @@ impl CompareSink {
                 self.result.same_markup &= markup == own;
                 let has_same_text = !own.is_empty() && markup == own;
                 let place = format!("spectrum {:?}", original.meta.id);
-                let compared = self.spectrum(stored, original, has_same_text);
+                let compared = self
+                    .spectrum(stored, original, has_same_text)
+                    .and_then(|()| self.further_facts(&markup, &own));
                 compared.map_err(|error| error.at(place))
             }
             (Some(Record::Chromatogram(stored, markup)), Record::Chromatogram(original, own)) => {
@@ -199,6 +204,30 @@ impl CompareSink {
         self.points().of_spectra(stored, original)
     }
 
+    /// Compares what only the text of a spectrum says, where that text differs.
+    fn further_facts(&mut self, stored: &[u8], original: &[u8]) -> Result<()> {
+        let Lineage::Text(format) = self.sides.stored else {
+            return Ok(());
+        };
+        if !self.sides.are_alike || stored == original || stored.is_empty() || original.is_empty() {
+            return Ok(());
+        }
+        let dialect = match &self.dialect {
+            Some(dialect) => dialect,
+            None => {
+                let dialect = Dialect::new(Some(format), &self.run.run_markup()?)?;
+                self.dialect.insert(dialect)
+            }
+        };
+        let facts = dialect.further_facts(stored)?.into_iter();
+        for ((what, stored), (_, original)) in facts.zip(dialect.further_facts(original)?) {
+            if stored != original {
+                return Err(difference(what, stored, original));
+            }
+        }
+        Ok(())
+    }
+
     fn chromatogram(
         &mut self,
         stored: &Chromatogram,
@@ -235,7 +264,7 @@ impl Sink for CompareSink {
         compared.map_err(|error| self.mismatch(error))
     }
 
-    fn finish(self: Box<Self>, header: Header, _: &mut Progress) -> Result<Comparison> {
+    fn finish(mut self: Box<Self>, header: Header, _: &mut Progress) -> Result<Comparison> {
         let index = self.run.index();
         let source = header.outline;
         if source.spectra != index.spectra + self.skipped_spectra
@@ -247,8 +276,13 @@ impl Sink for CompareSink {
             ))));
         }
         let markup = self.run.run_markup()?;
+        let has_same_header = without_original(&source.markup) == without_original(&markup);
+        if self.sides.are_alike && !has_same_header {
+            let compared = Facts(&mut self.sides).of_runs(&index.description, &source.description);
+            compared.map_err(|error| self.mismatch(error))?;
+        }
         let mut result = self.result;
-        result.same_markup &= without_original(&source.markup) == without_original(&markup);
+        result.same_markup &= has_same_header;
         if let (Some(recorded), Some(found)) = (
             &index.description.source_sha256,
             source.description.source_sha256,

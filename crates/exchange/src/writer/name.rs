@@ -5,10 +5,9 @@ use std::collections::{HashMap, HashSet};
 use aird_format::{Result, SpectrumMeta};
 
 use crate::{
-    Format, Outline, Record,
+    Dialect, Format, Outline, Record,
     details::{Details, PrecursorDetails},
-    markup::MARK,
-    mgf, mzml, mzxml,
+    mzml,
     record::RecordKind,
 };
 
@@ -23,18 +22,9 @@ pub(super) enum Name {
     Title,
 }
 
-/// The source's header, which says how to read its records' markup.
-enum Source {
-    MzMl(Box<mzml::Header>),
-    MzXml,
-    Mgf(mgf::Header),
-    /// There is no markup.
-    None,
-}
-
 pub(super) struct Namer {
     format: Format,
-    source: Source,
+    source: Dialect,
     /// The ids given so far, each with whether it is a spectrum's.
     ids: HashSet<(bool, String)>,
     numbers: HashSet<u64>,
@@ -45,20 +35,9 @@ pub(super) struct Namer {
 
 impl Namer {
     pub(super) fn new(format: Format, source: Option<Format>, outline: &Outline) -> Result<Self> {
-        let head = outline
-            .markup
-            .split(|&byte| byte == MARK)
-            .next()
-            .unwrap_or_default();
-        let source = match source.filter(|_| !outline.markup.is_empty()) {
-            Some(Format::MzMl) => Source::MzMl(Box::new(mzml::Header::parse(head)?)),
-            Some(Format::MzXml) => Source::MzXml,
-            Some(Format::Mgf) => Source::Mgf(mgf::Header::parse(head)),
-            None => Source::None,
-        };
         Ok(Self {
             format,
-            source,
+            source: Dialect::new(source, &outline.markup)?,
             ids: HashSet::new(),
             numbers: HashSet::new(),
             highest_number: 0,
@@ -75,7 +54,7 @@ impl Namer {
                 return Ok((Name::Id(id), Details::default()));
             }
         };
-        let mut details = self.details(record.markup())?;
+        let mut details = self.source.details(record.markup())?;
         details.scan = meta.scan.or(details.scan).or(meta.scan_number());
         self.rename_parents(meta, &mut details);
         let name = match self.format {
@@ -92,16 +71,6 @@ impl Namer {
             }
         };
         Ok((name, details))
-    }
-
-    fn details(&self, markup: &[u8]) -> Result<Details> {
-        match &self.source {
-            _ if markup.is_empty() => Ok(Details::default()),
-            Source::MzMl(header) => mzml::details(markup, header),
-            Source::MzXml => mzxml::details(markup),
-            Source::Mgf(header) => Ok(mgf::details(markup, header)),
-            Source::None => Ok(Details::default()),
-        }
     }
 
     /// A parent that is not in the output cannot be referred to.

@@ -6,7 +6,7 @@
 use std::fmt::Debug;
 
 use aird_exchange::Format;
-use aird_format::{ChromatogramMeta, Precursor, Result, SpectrumMeta};
+use aird_format::{ChromatogramMeta, Description, Precursor, Result, SpectrumMeta};
 
 use super::{Lineage, Sides, difference};
 
@@ -19,6 +19,18 @@ const COMMON_METHODS: [&str; 4] = ["CID", "HCD", "ETD", "ECD"];
 pub(super) struct Facts<'a>(pub &'a mut Sides);
 
 impl Facts<'_> {
+    pub fn of_runs(&mut self, stored: &Description, original: &Description) -> Result<()> {
+        for (what, stored, original) in [
+            ("run's id", &stored.id, &original.id),
+            ("instrument", &stored.instrument, &original.instrument),
+            ("sample", &stored.sample, &original.sample),
+            ("start of the run", &stored.started, &original.started),
+        ] {
+            self.own_to_format(what, stored.as_ref(), original.as_ref())?;
+        }
+        Ok(())
+    }
+
     pub fn of_spectra(&mut self, stored: &SpectrumMeta, original: &SpectrumMeta) -> Result<()> {
         self.exact("MS level", Some(stored.ms_level), Some(original.ms_level))?;
         self.own_to_format("id", Some(&stored.id), Some(&original.id))?;
