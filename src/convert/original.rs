@@ -56,7 +56,7 @@ pub fn restoration(run: &Run) -> Result<Restoration> {
     let markup = run.run_markup()?;
     let index = run.index();
     let mut changes = index.description.history.iter();
-    let is_changed = changes.any(|change| change != aird_exchange::WINDOWS_REPLACED);
+    let is_changed = changes.any(|change| aird_exchange::departs_from_source(change));
     if markup.is_empty() || is_changed || !index.precision.is_lossless() {
         return Ok(Restoration::Less);
     }

@@ -3,6 +3,8 @@
 import hashlib
 import re
 
+import json
+
 import judges
 import pyopenms
 import pytest
@@ -205,6 +207,26 @@ def test_a_lossy_export_says_so(aird, convert, shared_data, when):
     assert "itself a lossy export" in again.messages
     assert judges.schema_errors(again.export(), shared_data) == ""
     assert len(loaded(again.export())[0].getDataProcessing()) == 3
+
+
+@pytest.mark.parametrize("suffix", [".mzML", ".mzXML", ".mgf"])
+def test_the_history_of_an_export_outlives_further_conversions(aird, convert, tmp_path, suffix):
+    chosen = [precursor(ion=[term(1000744, 500)])]
+    run = convert(mzml(spectrum(scan(1), level=2, precursors=chosen)))
+    export = run.export(*LOSSY, "--mz", "50:900", suffix=suffix).read_bytes()
+    again = convert(export, "--lossless", name="again" + suffix)
+    history = again.info()["description"]["history"]
+    assert len(history) == 2
+    assert "m/z within 5" in history[0]
+    assert "900" in history[1]
+    assert again.export("--original").read_bytes() == export
+
+    for other in (".mzML", ".mzXML", ".mgf"):
+        aird("convert", again.export(suffix=other), "-o", tmp_path / "third.aird", "--force")
+        third = json.loads(aird("info", tmp_path / "third.aird", "--json").stdout)
+        assert third["description"]["history"] == history
+    aird("convert", again.path, "-o", tmp_path / "theirs.aird", "--compat", "aird2")
+    assert "900" in aird("info", tmp_path / "theirs.aird").stdout.partition("before the")[2]
 
 
 @pytest.mark.parametrize("flags", [[], ["--lossless"]])

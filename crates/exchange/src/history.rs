@@ -14,8 +14,11 @@ use crate::{
     Arrays, Changes, Format, Outline, WriteOptions,
     frame::{Frame, Part},
     markup::Edits,
-    text::{self, excerpt, shortest},
-    xml::{self, Cursor, Kind, escape::escape_to_ascii},
+    text::{self, Charset, shortest},
+    xml::{
+        self, Cursor, Kind,
+        escape::{escape_to_ascii, unescape},
+    },
 };
 
 /// The sentence in a run's history that says that its isolation windows are not its source's.
@@ -24,6 +27,19 @@ pub const WINDOWS_REPLACED: &str = "isolation windows were replaced by those of 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 /// The name under which the bounds stand in words. Reading looks for it.
 const PRECISION: &str = "aird precision";
+const ROUNDING: &str = "aird rounding";
+const CHANGE: &str = "aird change";
+/// What starts the sentences that were taken over from a source's own record.
+const INHERITED: &str = "before the source was written: ";
+/// A record holds no more than these, unless it was made to waste room.
+const MOST_INHERITED: usize = 64;
+const MOST_SENTENCE_BYTES: usize = 1024;
+
+/// Whether a sentence of a run's history means that the run is no longer its source's text.
+pub fn departs_from_source(sentence: &str) -> bool {
+    // Replaced windows are in the model only.
+    sentence != WINDOWS_REPLACED && !sentence.starts_with(INHERITED)
+}
 
 /// One thing that was done.
 struct Statement {
@@ -53,14 +69,15 @@ impl History {
         }
         if options.arrays == Some(Arrays::Numpress) {
             history.add(
-                "aird rounding",
+                ROUNDING,
                 "m/z, times and intensities went through MS-Numpress",
             );
         }
         for change in &outline.description.history {
-            // The source's own text has the source's own windows.
-            if change != WINDOWS_REPLACED || !restores || options.restate_windows {
-                history.add("aird change", change);
+            // The source's own text has its own windows, and its own record.
+            let restates_windows = options.restate_windows && change == WINDOWS_REPLACED;
+            if !restores || departs_from_source(change) || restates_windows {
+                history.add(CHANGE, change);
             }
         }
         (!history.statements.is_empty()).then_some(history)
@@ -157,12 +174,53 @@ fn fitted(text: &str, head: &[u8], prefix: &[u8]) -> Vec<u8> {
     xml::with_prefix(text.as_bytes(), prefix)
 }
 
-/// A warning, if a source's header says that it is a lossy export of ours.
-pub(crate) fn earlier_rounding(head: &[u8]) -> Option<String> {
-    let after_name = &head[memmem::rfind(head, PRECISION.as_bytes())? + PRECISION.len()..];
-    let value = (after_name.strip_prefix(b"\" value=\"")).or(after_name.strip_prefix(b": "))?;
-    let bounds = excerpt(value.split(|byte| b"\"\r\n".contains(byte)).next()?);
+/// The history of a source that is itself an export of ours, from the record in its header.
+pub(crate) fn inherited(head: &[u8]) -> Vec<String> {
+    let mut sentences = Vec::new();
+    for start in memmem::find_iter(head, b"aird ") {
+        let Some(statement) = statement_at(&head[start..]) else {
+            continue;
+        };
+        let statement = statement.strip_prefix(INHERITED).unwrap_or(&statement);
+        let sentence = format!("{INHERITED}{statement}");
+        // A later record in mzML repeats the earlier ones.
+        if !sentences.contains(&sentence) {
+            sentences.push(sentence);
+        }
+        if sentences.len() == MOST_INHERITED {
+            break;
+        }
+    }
+    sentences
+}
+
+/// The value of the statement whose name starts `text`, as an attribute or in a comment line.
+fn statement_at(text: &[u8]) -> Option<String> {
+    let mut names = [PRECISION, ROUNDING, CHANGE].into_iter();
+    let rest = names.find_map(|name| text.strip_prefix(name.as_bytes()))?;
+    let rest = &rest[..rest.len().min(MOST_SENTENCE_BYTES)];
+    let value = if let Some(value) = rest.strip_prefix(b"\" value=\"") {
+        unescape(
+            value.split(|&byte| byte == b'"').next()?,
+            Charset::default(),
+        )
+    } else {
+        let line = rest
+            .strip_prefix(b": ")?
+            .split(|byte| b"\r\n".contains(byte))
+            .next()?;
+        Charset::default().decode(line).into_owned()
+    };
+    Some(value.replace(char::is_control, " "))
+}
+
+/// What to tell of a source that has an [`inherited`] history.
+pub(crate) fn inheritance_warning(sentences: &[String]) -> Option<String> {
+    if sentences.is_empty() {
+        return None;
+    }
+    let changes = sentences.join("; ").replace(INHERITED, "");
     Some(format!(
-        "the source is itself a lossy export ({bounds}); what is stated here comes on top of that"
+        "the source is itself a lossy export ({changes}); what is stated here comes on top of that"
     ))
 }

@@ -54,7 +54,7 @@ mod xml;
 
 pub use dialect::Dialect;
 pub use format::Format;
-pub use history::WINDOWS_REPLACED;
+pub use history::{WINDOWS_REPLACED, departs_from_source};
 pub use mgf::mgf_text;
 pub use original::{Fidelity, OriginalWriter, original_sha256, without_original};
 pub use outline::Outline;

@@ -189,7 +189,8 @@ impl<'a> Reader<'a> {
         mut warnings: Vec<String>,
         recorder: Recorder,
     ) -> Summary {
-        warnings.extend(history::earlier_rounding(self.frame.text()));
+        outline.description.history = history::inherited(self.frame.text());
+        warnings.extend(history::inheritance_warning(&outline.description.history));
         let digests = self.input.file_digester.finish();
         let leftovers = self.frame.leftovers.take();
         outline.markup = self.frame.finish(self.input.wide);

@@ -31,6 +31,10 @@ const EARLIER_INTENSITY: &str = "earlierIntensityError";
 const EARLIER_INTENSITY_SHARE: &str = "earlierIntensityRelativeError";
 /// Present if zeros were dropped, with the highest intensity that may have gone with them.
 const EARLIER_DROPPED: &str = "earlierDroppedIntensity";
+/// Present if the run was salvaged with parts missing.
+const EARLIER_INCOMPLETE: &str = "earlierIncomplete";
+const EARLIER_HISTORY: &str = "earlierHistory";
+const BETWEEN_SENTENCES: &str = "|";
 
 /// What upstream's layouts keep of a chromatogram's intensities.
 pub const CHROMATOGRAM_PRECISION: Precision = {
@@ -59,7 +63,26 @@ pub(crate) fn features(earlier: &Precision, float_scale: Option<u32>) -> String 
     if earlier.drop_zeros {
         let _ = write!(features, "{EARLIER_DROPPED}:{};", earlier.dropped_intensity);
     }
+    if earlier.incomplete {
+        let _ = write!(features, "{EARLIER_INCOMPLETE}:1;");
+    }
     features
+}
+
+/// The feature that holds a run's history, if it has any.
+pub(crate) fn history_feature(history: &[String]) -> String {
+    if history.is_empty() {
+        return String::new();
+    }
+    // Features have no way to escape their separators.
+    let sentences = history.join(BETWEEN_SENTENCES).replace([';', ':'], ",");
+    format!("{EARLIER_HISTORY}:{sentences};")
+}
+
+/// The sentences that [`history_feature`] wrote.
+pub(crate) fn history(index: &Index) -> impl Iterator<Item = &str> {
+    let sentences = feature(&index.features, EARLIER_HISTORY).into_iter();
+    sentences.flat_map(|sentences| sentences.split(BETWEEN_SENTENCES))
 }
 
 /// What is known of a file's rounding before its points are read.
@@ -84,6 +107,7 @@ impl Bounds {
         earlier.intensity_relative_error = stated(EARLIER_INTENSITY_SHARE).unwrap_or(0.0);
         earlier.drop_zeros = stated(EARLIER_DROPPED).is_some();
         earlier.dropped_intensity = stated(EARLIER_DROPPED).unwrap_or(0.0);
+        earlier.incomplete = stated(EARLIER_INCOMPLETE).is_some();
         Self {
             scheme,
             drop_zeros: index.ignore_zero_intensity_point,

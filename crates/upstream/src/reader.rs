@@ -203,5 +203,6 @@ fn describe(index: &Index, size: u64) -> Description {
     description.started = stated(index.start_time_stamp.as_deref());
     description.source_format = Some("upstream Aird".to_owned());
     description.source_bytes = Some(size);
+    description.history = crate::bounds::history(index).map(printable).collect();
     description
 }

@@ -13,8 +13,9 @@ use super::{
     stretch::{ENOUGH_VALUES, Stream, Stretch},
 };
 use crate::{
-    Format, Outline, Record, WINDOWS_REPLACED,
+    Format, Outline, Record,
     context::Rendering,
+    departs_from_source,
     digest::Digester,
     frame::{Frame, Part},
     mgf, mzml, mzxml,
@@ -179,11 +180,10 @@ fn recorded(outline: &Outline) -> Result<(Format, Original)> {
     if !outline.precision.is_lossless() {
         return Err(unavailable("the file was not made with --lossless"));
     }
-    // Replaced windows are in the model only, and leave the text as it was.
     if let Some(change) = description
         .history
         .iter()
-        .find(|&change| change != WINDOWS_REPLACED)
+        .find(|change| departs_from_source(change))
     {
         return Err(unavailable(format!(
             "the file is not all of its source ({change})"

@@ -64,7 +64,8 @@ pub(super) fn describe(
         rt_unit: "second".to_owned(),
         ignore_zero_intensity_point: quantizer.drop_zeros,
         features: id.map(|id| format!("rawId:{id};")).collect::<String>()
-            + "byte_order:LITTLE_ENDIAN;",
+            + "byte_order:LITTLE_ENDIAN;"
+            + &crate::bounds::history_feature(&description.history),
         start_time_stamp: description.started.clone(),
         ..Index::default()
     }
