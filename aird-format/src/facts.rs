@@ -93,6 +93,22 @@ impl Header {
     }
 }
 
+/// A scan's analyser, unless its filter string tells it. An export must then state it apart.
+pub fn analyser_beyond_filter(meta: &SpectrumMeta) -> Option<&str> {
+    let mut told = SpectrumMeta::default();
+    if let Some(text) = &meta.filter_string {
+        Filter::parse(text).complete(&mut told);
+    }
+    meta.analyser
+        .as_deref()
+        .filter(|_| meta.analyser != told.analyser)
+}
+
+/// Likewise a scan's function, unless `id` tells it.
+pub fn function_beyond_id(meta: &SpectrumMeta, id: &str) -> Option<u32> {
+    meta.function.filter(|_| meta.function != function_in(id))
+}
+
 /// The Waters function or the Sciex experiment that a native id names.
 fn function_in(id: &str) -> Option<u32> {
     id.split_whitespace()

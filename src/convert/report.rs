@@ -20,6 +20,8 @@ pub struct Report {
     pub output_bytes: u64,
     /// How far the output may be from the original source; `None` where the warnings say it.
     pub precision: Option<Precision>,
+    /// Whether the output has the values and main facts only, being in another format than the source.
+    pub is_composed: bool,
     /// What has been left out of the run or changed in it, by this conversion or an earlier one.
     pub history: Vec<String>,
     /// Oddities of the input, and what the output could not hold.

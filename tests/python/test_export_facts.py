@@ -279,3 +279,18 @@ def test_imzml_is_refused_by_name(aird, tmp_path):
     assert (
         "imzML" in aird("convert", tmp_path / "run.imzML", status=1).stderr.split("run.imzML")[-1]
     )
+
+
+def test_the_analyser_and_the_function_survive_other_formats(convert):
+    source = mzml(spectrum(scan(1), id="function=3 process=0 scan=1"))
+    run = convert(source.replace("MS:1001911", "MS:1000084"))
+    for suffix in (".mzXML", ".mzML"):
+        export = run.export(suffix=suffix).read_bytes()
+        assert "lossless" not in run.messages
+        run = convert(export, name="again" + suffix)
+        assert (run[0]["analyser"], run[0]["function"]) == ("TOFMS", 3)
+
+
+def test_fragment_charges_obey_the_mapping_rules(convert):
+    run = convert("BEGIN IONS\nPEPMASS=500\n100.5 7 1+\n200.25 9 2+\nEND IONS\n", name="run.mgf")
+    assert semantic_errors(run.export(suffix=".mzML")) == []

@@ -64,10 +64,7 @@ pub fn read_spectrum<'a>(
     for tag in Tags::new(markup) {
         match tag.name {
             b"cvParam" => terms.read(&tag),
-            // Our own exports state it so, as the vocabulary has no place for it outside a precursor.
-            b"userParam" if tag.attribute("name") == Some(b"source energy") => {
-                terms.meta.source_energy = tag.number("value");
-            }
+            b"userParam" => terms.read_own(&tag),
             b"referenceableParamGroupRef" => {
                 let group = tag.attribute("ref").and_then(|id| header.groups.get(id));
                 for parameter in group.into_iter().flat_map(|group| Tags::new(group)) {
@@ -119,6 +116,17 @@ impl Terms<'_> {
             Some(SIM_SPECTRUM) => meta.scan_type = Some(ScanType::Sim),
             Some(ZOOM_SCAN) => meta.scan_type = Some(ScanType::Zoom),
             Some(CALIBRATION_SPECTRUM) => meta.lock_mass = true,
+            _ => {}
+        }
+    }
+
+    /// Our own exports state so what the vocabulary has no place for in a scan.
+    fn read_own(&mut self, parameter: &Tag) {
+        let meta = &mut *self.meta;
+        match parameter.attribute("name") {
+            Some(b"source energy") => meta.source_energy = parameter.number("value"),
+            Some(b"mass analyser") => meta.analyser = parameter.text("value"),
+            Some(b"scan function") => meta.function = parameter.number("value").map(|it| it as u32),
             _ => {}
         }
     }

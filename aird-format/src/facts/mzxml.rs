@@ -44,6 +44,8 @@ pub fn read_scan<'a>(markup: &'a [u8], meta: &mut SpectrumMeta) -> Option<&'a [u
             b"nameValue" => match tag.attribute("name") {
                 Some(b"injectionTime") => meta.injection_time = tag.number("value"),
                 Some(b"lockMass") => meta.lock_mass = tag.number("value") == Some(1.0),
+                Some(b"massAnalyser") => meta.analyser = tag.text("value"),
+                Some(b"scanFunction") => meta.function = tag.number("value").map(|it| it as u32),
                 _ => {}
             },
             _ => {}

@@ -65,7 +65,14 @@ pub fn summary(report: &Report, elapsed: Duration) -> String {
     let sizes = sizes(report.input_bytes, report.output_bytes);
     let (output, seconds) = (report.output.display(), elapsed.as_secs_f64());
     let mut parts = vec![format!("{output}: {sizes} in {seconds:.2} s")];
-    parts.extend(report.precision.map(|precision| precision.to_string()));
+    match report.precision {
+        // "Lossless" would promise what the warnings have just taken back.
+        Some(precision) if precision.is_lossless() && report.is_composed => {
+            parts.push("no value is rounded".to_owned());
+        }
+        Some(precision) => parts.push(precision.to_string()),
+        None => {}
+    }
     parts.extend(report.history.iter().cloned());
     parts.join("; ")
 }

@@ -79,6 +79,7 @@ impl Sink for ExportSink {
         if self.settings.arrays != Some(Arrays::Numpress) {
             report.precision = Some(run.index().precision);
         }
+        report.is_composed = !restores(run, self.format);
         let (output, warnings) = if self.wants_original {
             write_original(run, self.output, self.settings.gzip, progress)?
         } else {
@@ -94,6 +95,11 @@ impl Sink for ExportSink {
     }
 }
 
+/// Whether an export in `format` is the source's own text.
+fn restores(run: &Run, format: Format) -> bool {
+    run.index().description.source_format.as_deref() == Some(format.name())
+}
+
 /// Returns the output and the warnings.
 fn write(
     run: &Run,
@@ -105,8 +111,7 @@ fn write(
     let outline = Header::of_run(run, run.run_markup()?).outline;
     let mut warnings = Vec::new();
     // A file of the first release exports the bytes that it always did.
-    let restores = outline.description.source_format.as_deref() == Some(format.name());
-    if run.index().version == 1 && restores {
+    if run.index().version == 1 && restores(run, format) {
         settings.changes = Changes::None;
         if !outline.precision.is_lossless() && outline.precision != Precision::default() {
             warnings.push("the export of a version 1 file does not state its rounding; convert the file to Aird again first for one that does".to_owned());

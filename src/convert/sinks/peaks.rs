@@ -87,6 +87,7 @@ impl Sink for PeaksSink {
         )?;
         let mut report = staged.report.clone();
         report.precision = Some(run.index().precision);
+        report.is_composed = true;
         report.output_bytes = self.output.temporary_path().metadata()?.len();
         report.warnings.extend(run.warnings());
         if report.chromatograms > 0 {

@@ -6,6 +6,7 @@ mod text;
 
 use aird_format::{
     Array, Chromatogram, Polarity, Precursor, Representation, ScanType, Spectrum, SpectrumMeta,
+    facts,
 };
 
 pub(crate) use document::frame;
@@ -106,7 +107,7 @@ pub(crate) fn spectrum(spectrum: &Spectrum, index: usize, id: &str, details: &De
         text.user_number("ion mobility lower limit", lower);
         text.user_number("ion mobility upper limit", upper);
     }
-    scan(&mut text, meta, details);
+    scan(&mut text, meta, id, details);
     if !meta.precursors.is_empty() {
         text.open(
             "precursorList",
@@ -191,7 +192,7 @@ fn polarity(text: &mut Text, polarity: Option<Polarity>) {
     }
 }
 
-fn scan(text: &mut Text, meta: &SpectrumMeta, details: &Details) {
+fn scan(text: &mut Text, meta: &SpectrumMeta, id: &str, details: &Details) {
     text.open("scanList", " count=\"1\"");
     text.flag(1000795, "no combination");
     text.open("scan", "");
@@ -227,6 +228,13 @@ fn scan(text: &mut Text, meta: &SpectrumMeta, details: &Details) {
     if let Some(energy) = meta.source_energy {
         // The vocabulary allows a collision energy only in a precursor.
         text.user_number("source energy", energy);
+    }
+    if let Some(analyser) = facts::analyser_beyond_filter(meta) {
+        // The header, where mzML lists analysers, is written before any scan is known.
+        text.user_text("mass analyser", analyser);
+    }
+    if let Some(function) = facts::function_beyond_id(meta, id) {
+        text.user_number("scan function", function.into());
     }
     if !meta.scan_ranges.is_empty() {
         text.open(
@@ -341,10 +349,10 @@ fn arrays(
         "binaryDataArrayList",
         format_args!(" count=\"{}\"", 2 + others().count()),
     );
-    array(text, Role::X, x, |text| {
+    array(text, Role::X, ValueType::exact_for(x), |text| {
         text.term(&format!("MS:{term}"), name, "", unit)
     });
-    array(text, Role::Y, y, |text| {
+    array(text, Role::Y, ValueType::exact_for(y), |text| {
         text.term("MS:1000515", "intensity array", "", COUNTS)
     });
     for other in others() {
@@ -360,7 +368,7 @@ fn arrays(
             .accession
             .as_deref()
             .filter(|it| it.starts_with("MS:") && *it != "MS:1000786");
-        array(text, Role::Other, &other.values, |text| match standard {
+        array(text, Role::Other, type_of(other), |text| match standard {
             Some(accession) => text.term(accession, &other.name, "", unit),
             None => text.term("MS:1000786", "non-standard data array", &other.name, unit),
         });
@@ -368,9 +376,18 @@ fn arrays(
     text.close();
 }
 
-fn array(text: &mut Text, role: Role, values: &[f64], kind: impl FnOnce(&mut Text)) {
+/// The vocabulary allows only integers in a charge array.
+fn type_of(array: &Array) -> ValueType {
+    let is_whole = |&value: &f64| f64::from(value as i32).to_bits() == value.to_bits();
+    if array.accession.as_deref() == Some("MS:1000516") && array.values.iter().all(is_whole) {
+        return ValueType::I32;
+    }
+    ValueType::exact_for(&array.values)
+}
+
+fn array(text: &mut Text, role: Role, value_type: ValueType, kind: impl FnOnce(&mut Text)) {
     text.open("binaryDataArray", " encodedLength=\"\x01\"");
-    let encoding = Encoding::plain(ValueType::exact_for(values), Compression::Zlib);
+    let encoding = Encoding::plain(value_type, Compression::Zlib);
     terms::stating(encoding).for_each(|(term, name)| text.flag(term, name));
     kind(text);
     text.line(format_args!(

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use aird_format::{Polarity, Precursor, Representation, ScanType, Spectrum, SpectrumMeta};
+use aird_format::{Polarity, Precursor, Representation, ScanType, Spectrum, SpectrumMeta, facts};
 
 use crate::{
     Outline, activation,
@@ -85,19 +85,30 @@ pub(crate) fn scan(
         }
     }
     peaks(&mut text, spectrum);
-    // The schema has no attributes for these.
-    if meta.lock_mass {
-        text.push_str("\n      <nameValue name=\"lockMass\" value=\"1\"/>");
-    }
-    if let Some(time) = meta.injection_time {
-        let time = shortest(time);
-        let _ = write!(
-            text,
-            "\n      <nameValue name=\"injectionTime\" value=\"{time}\"/>"
-        );
-    }
+    further_facts(&mut text, meta);
     text.push_str("\n    </scan>");
     text.into_bytes()
+}
+
+/// Those for which the schema has no attributes.
+fn further_facts(text: &mut String, meta: &SpectrumMeta) {
+    let function = meta.function.map(|function| function.to_string());
+    for (name, value) in [
+        ("lockMass", meta.lock_mass.then(|| "1".to_owned())),
+        ("injectionTime", meta.injection_time.map(shortest)),
+        (
+            "massAnalyser",
+            facts::analyser_beyond_filter(meta).map(escape),
+        ),
+        ("scanFunction", function),
+    ] {
+        if let Some(value) = value {
+            let _ = write!(
+                text,
+                "\n      <nameValue name=\"{name}\" value=\"{value}\"/>"
+            );
+        }
+    }
 }
 
 fn scan_attributes(text: &mut String, meta: &SpectrumMeta) {
