@@ -27,6 +27,16 @@ def facts(spectrum):
         (["PEPMASS=762.61", "CHARGE=-1-"], {"charge": -1, "polarity": "negative"}),
         (["PEPMASS=762.61", "CHARGE=2- and 3-"], {"charge": None, "polarity": "negative"}),
         (["SCANS=-1"], {"id": "index=0"}),
+        (["SCANS=F1:2345", "RETENTION_TIME=123.4"], {"id": "scan=2345", "rt": 123.4}),
+        (["SCANS=MSMS: 45", "retention_time=2.5 min"], {"id": "scan=45", "rt": 150}),
+        (
+            ["PEPMASS=500", "COLLISION_ENERGY=35 eV", "POLARITY=-1"],
+            {"energy": 35, "polarity": "negative"},
+        ),
+        (
+            ["PEPMASS=500", "COLLISION_ENERGY=[20.0]", "IONMODE=ESI+"],
+            {"energy": 20, "polarity": "positive"},
+        ),
     ],
 )
 def test_keys_are_read_and_the_text_returns(convert, lines, expected):
@@ -48,6 +58,11 @@ def test_scan_numbers_find_their_spectrum(aird, convert, first, second, scan):
     run = convert(ions(*first) + ions(*second), name="run.mgf")
     done = aird("spectrum", run.path, "--scan", scan, "--format", "json")
     assert json.loads(done.stdout)["index"] == 1
+
+
+def test_what_is_not_understood_is_warned_of(convert):
+    assert "energy" in convert(ions("COLLISION_ENERGY=20-40 ramp"), name="run.mgf").messages
+    assert "more numbers" in convert(ions(peaks="100 5 200.5 7 300 9"), name="run.mgf").messages
 
 
 def test_each_ion_gets_its_own_charge(convert):

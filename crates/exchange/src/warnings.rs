@@ -5,6 +5,9 @@ pub(crate) type Notes = Vec<&'static str>;
 
 pub(crate) const NOT_A_NUMBER: &str =
     "a value that should be a number is not, and is left out of the index";
+pub(crate) const NOT_UNDERSTOOD: &str =
+    "an MS level, polarity or collision energy is not understood, and is kept as text only";
+pub(crate) const FURTHER_NUMBERS: &str = "a peak line has several more numbers; only its first two make a point, and the rest is kept as text";
 pub(crate) const WRONG_LENGTH: &str =
     "the stated number of points is wrong; the decoded arrays count";
 pub(crate) const WIDENED: &str =

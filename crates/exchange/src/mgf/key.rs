@@ -12,6 +12,8 @@ pub(super) enum Key {
     Charge,
     Seconds,
     Minutes,
+    /// A time in seconds, unless it names its unit.
+    Time,
     Scans,
     Level,
     /// An ion mobility of unstated kind.
@@ -44,6 +46,7 @@ impl Key {
             b"CHARGE" | b"PRECURSORCHARGE" => Self::Charge,
             b"RTINSECONDS" => Self::Seconds,
             b"RTINMINUTES" => Self::Minutes,
+            b"RETENTIONTIME" => Self::Time,
             b"SCANS" | b"SCAN" | b"SCANNUMBER" => Self::Scans,
             b"MSLEVEL" => Self::Level,
             b"IONMOBILITY" => Self::Mobility,

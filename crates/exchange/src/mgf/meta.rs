@@ -10,7 +10,7 @@ use crate::{
     details::{Details, MobilityKind, PrecursorDetails},
     markup::MARK,
     text::{Charset, number},
-    warnings::{NOT_A_NUMBER, Notes},
+    warnings::{NOT_A_NUMBER, NOT_UNDERSTOOD, Notes},
 };
 
 /// What the text before the first spectrum says of those that do not say it themselves.
@@ -70,7 +70,8 @@ pub(super) struct MetaBuilder<'a> {
     ion_mz: Option<f64>,
     ion_intensity: Option<f64>,
     energy: Option<f64>,
-    minutes: Option<f64>,
+    /// In seconds, from any key but `RTINSECONDS`.
+    other_time: Option<f64>,
     level: Option<u8>,
     stated_scan: Option<u64>,
     mobility_kind: Option<MobilityKind>,
@@ -86,7 +87,7 @@ impl<'a> MetaBuilder<'a> {
             ion_mz: None,
             ion_intensity: None,
             energy: None,
-            minutes: None,
+            other_time: None,
             level: None,
             stated_scan: None,
             mobility_kind: None,
@@ -110,14 +111,18 @@ impl<'a> MetaBuilder<'a> {
             Key::Seconds => {
                 self.meta.rt = self.meta.rt.or(required(value::range_start(text), notes));
             }
-            Key::Minutes => self.minutes = required(value::range_start(text), notes),
+            Key::Minutes => {
+                let minutes = required(value::range_start(text), notes);
+                self.other_time = minutes.map(|minutes| minutes * 60.0);
+            }
+            Key::Time => self.other_time = required(value::time(text), notes),
             Key::Scans => self.stated_scan = self.stated_scan.or(value::scan(text)),
-            Key::Level => self.level = value::level(text),
+            Key::Level => self.level = understood(value::level(text), notes),
             Key::Mobility => self.read_mobility(text, None),
             Key::InverseMobility => self.read_mobility(text, Some(MobilityKind::Inverse)),
             Key::DriftTime => self.read_mobility(text, Some(MobilityKind::DriftTime)),
-            Key::Energy => self.energy = number(text),
-            Key::Polarity => self.meta.polarity = value::polarity(text),
+            Key::Energy => self.energy = understood(value::energy(text), notes),
+            Key::Polarity => self.meta.polarity = understood(value::polarity(text), notes),
         }
     }
 
@@ -194,7 +199,7 @@ impl<'a> MetaBuilder<'a> {
             meta.polarity.get_or_insert(Polarity::Negative);
         }
         meta.scan = scan;
-        meta.rt = meta.rt.or(self.minutes.map(|minutes| minutes * 60.0));
+        meta.rt = meta.rt.or(self.other_time);
         meta.ms_level = self.level.unwrap_or(2);
         meta.representation = Some(Representation::Centroid);
         meta.precursors = precursors;
@@ -208,4 +213,12 @@ fn required(number: Option<f64>, notes: &mut Notes) -> Option<f64> {
         notes.push(NOT_A_NUMBER);
     }
     number
+}
+
+/// Notes that a key's value has none of the forms that we know.
+fn understood<T>(value: Option<T>, notes: &mut Notes) -> Option<T> {
+    if value.is_none() && !notes.contains(&NOT_UNDERSTOOD) {
+        notes.push(NOT_UNDERSTOOD);
+    }
+    value
 }

@@ -8,15 +8,17 @@ use std::io::Write;
 
 use aird_format::{Array, Error, MAX_POINTS, Result, Spectrum};
 
-use super::{Header, Line, classify, label, lines, meta::MetaBuilder, peak::Peak, rule::Rule};
+use super::{
+    Header, Line, classify, label, lines, meta::MetaBuilder, peak::Peak, rule::Rule, words,
+};
 use crate::{
     Record,
     array::Budget,
     context::Reading,
     markup::{self, FIELD, MARK},
     record::Piece,
-    text::excerpt,
-    warnings::Notes,
+    text::{excerpt, number},
+    warnings::{FURTHER_NUMBERS, Notes},
     xml::at_byte,
 };
 
@@ -35,6 +37,8 @@ struct Peaks {
     /// 0 where a line has none; as long as the last line that has one.
     charge: Vec<f64>,
     has_annotations: bool,
+    /// Whether some line looks like several peaks.
+    has_further_numbers: bool,
 }
 
 fn read_lines(
@@ -68,6 +72,9 @@ fn read_lines(
         position += line.len();
     }
     markup.drain(last_count);
+    if peaks.has_further_numbers {
+        notes.push(FURTHER_NUMBERS);
+    }
     let positions = peaks
         .has_annotations
         .then(|| markup::positions_if_needed(&peaks.mz, &peaks.intensity));
@@ -116,6 +123,7 @@ impl Peaks {
                 exceptions.extend_from_slice(line);
                 markup::check_length(markup.len() + exceptions.len(), piece.offset)?;
                 self.has_annotations |= rule.has_charges() || !peak.rest.trim_ascii().is_empty();
+                self.has_further_numbers |= words(peak.rest).map_while(number).count() > 1;
             }
             if let Some(charge) = charge {
                 self.charge.resize(self.mz.len(), 0.0);

@@ -1,6 +1,6 @@
 //! The values of keys, as programs really write them.
 
-use aird_format::Polarity;
+use aird_format::{Polarity, parse_time};
 
 use crate::text::number;
 
@@ -29,7 +29,7 @@ pub(super) fn charge(text: &[u8]) -> Option<i32> {
 
 /// The charges of a list such as `1+, 2+ and 3+`.
 pub(super) fn charges(text: &[u8]) -> Vec<i32> {
-    let items = text.split(|byte| byte.is_ascii_whitespace() || b",;".contains(byte));
+    let items = text.split(|byte| byte.is_ascii_whitespace() || b",;/".contains(byte));
     let mut charges: Vec<i32> = items.filter_map(charge).collect();
     charges.dedup();
     charges
@@ -40,9 +40,32 @@ pub(super) fn range_start(text: &[u8]) -> Option<f64> {
     number(text).or_else(|| number(text.split(|&byte| byte == b'-').next()?))
 }
 
-/// The first number of `17`, `17-19` or `17,21`. A negative number means unknown.
+/// Seconds, from `750` or `12.5 min`.
+pub(super) fn time(text: &[u8]) -> Option<f64> {
+    parse_time(str::from_utf8(text).ok()?).ok()
+}
+
+/// One energy, as `35`, `35 eV` or `[35.0]`.
+pub(super) fn energy(text: &[u8]) -> Option<f64> {
+    let text = str::from_utf8(text).ok()?.trim_matches(['[', ']']);
+    number(
+        text.trim_end_matches(char::is_alphabetic)
+            .as_bytes()
+            .trim_ascii(),
+    )
+}
+
+/// The first number of `17`, `17-19`, `17,21` or `F1:17`. A negative number means unknown.
 pub(crate) fn scan(text: &[u8]) -> Option<u64> {
-    let first = range_start(text.split(|byte| b",; ".contains(byte)).next()?)?;
+    let text = match text.first() {
+        Some(first) if first.is_ascii_alphabetic() => text.split(|&byte| byte == b':').nth(1)?,
+        _ => text,
+    };
+    let first = range_start(
+        text.trim_ascii()
+            .split(|byte| b",; ".contains(byte))
+            .next()?,
+    )?;
     let is_whole = (0.0..1e15).contains(&first) && first.fract() == 0.0;
     is_whole.then_some(first as u64)
 }
@@ -75,8 +98,8 @@ pub(super) fn level(text: &[u8]) -> Option<u8> {
 
 pub(super) fn polarity(text: &[u8]) -> Option<Polarity> {
     match &text.to_ascii_lowercase()[..] {
-        b"positive" | b"pos" | b"p" | b"+" => Some(Polarity::Positive),
-        b"negative" | b"neg" | b"n" | b"-" => Some(Polarity::Negative),
+        b"positive" | b"pos" | b"p" | b"+" | b"1" | b"+1" | b"esi+" => Some(Polarity::Positive),
+        b"negative" | b"neg" | b"n" | b"-" | b"-1" | b"esi-" => Some(Polarity::Negative),
         _ => None,
     }
 }
