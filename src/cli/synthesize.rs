@@ -5,7 +5,10 @@ use std::{
 
 use aird_format::{Error, Result};
 use aird_synthetic::{Options, Synthetic};
+use aird_table::TableFormat;
 use aird_writer::Output;
+
+use super::destination::warn_of;
 
 /// Generate a synthetic DIA run as mzML, with a matching assay library if asked
 #[derive(clap::Args)]
@@ -89,6 +92,12 @@ pub fn run(args: Args) -> Result<()> {
             .transpose()
     });
     let (mut mzml, mut library, mut truth) = (mzml?, library?, truth?);
+
+    for path in [&args.library, &args.truth].into_iter().flatten() {
+        if TableFormat::of_path(path).is_ok_and(|format| format != TableFormat::Tsv) {
+            warn_of(path, &["is written as tab-separated text".to_owned()]);
+        }
+    }
 
     let planted = run.peptides().len();
     if let Some(library) = &mut library {

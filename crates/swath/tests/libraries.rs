@@ -152,6 +152,18 @@ fn isomers_stay_apart_but_rounded_times_do_not() {
 }
 
 #[test]
+fn ions_of_another_mobility_stay_apart() {
+    let library = parse("Q1,Q3,Compound,IM\n500,1,x,0.8\n500,2,x,1.2\n500,3,x,0.801\n500,4,x,-1");
+    assert_eq!(shapes(&library.unwrap()), [("x", 3), ("x_im1.2", 1)]);
+}
+
+#[test]
+fn columns_without_effect_are_named_unless_libraries_usually_have_them() {
+    let library = parse("Q1,Q3,Intensity,iRT,RT,Annotation,ppm\n500,1,1,2,3,y1,5").unwrap();
+    assert_eq!(library.warnings(), ["the column \"ppm\" is not used"]);
+}
+
+#[test]
 fn adducts_may_share_an_id() {
     let library = parse("Q1,Q3,TransitionGroupId\n500,1,g\n522.187,2,g\n500,3,g\n522.19,4,g");
     assert_eq!(shapes(&library.unwrap()), [("g", 2), ("g_522.187", 2)]);

@@ -41,6 +41,11 @@ impl Column {
         self
     }
 
+    /// The headings that the column may have.
+    pub fn names(&self) -> &'static [&'static str] {
+        self.names
+    }
+
     /// The error for a table without the column, which lists the names that would do.
     pub fn missing(&self) -> Error {
         Error::corrupt(format!(

@@ -32,6 +32,7 @@ pub use table::Table;
 pub use targets::{TargetRow, Targets};
 pub use text::Text;
 pub use unit::Quantity;
+pub use unused::warning_except as unused_columns;
 pub use windows::Windows;
 pub use write::{Encoded, Field, Piece, Schema, TableFormat, TableWriter, Value};
 

@@ -1,6 +1,6 @@
 //! Tells the user which columns of a list had no effect.
 
-use crate::Table;
+use crate::{Table, name::key};
 
 const SHOWN_CHARACTERS: usize = 40;
 /// A table of features may have a column for each of thousands of samples.
@@ -14,7 +14,14 @@ const ASKING: [&str; 16] = [
 
 /// One line that names the columns which were not asked for, if there are any.
 pub(crate) fn warning(table: &Table) -> Option<String> {
+    warning_except(table, &[])
+}
+
+/// One line that names the columns which were not asked for, and are not among the `usual` ones.
+pub fn warning_except(table: &Table, usual: &[&str]) -> Option<String> {
+    let usual: Vec<String> = usual.iter().map(|name| key(name)).collect();
     let mut headings = table.unused();
+    headings.retain(|heading| !usual.contains(&key(heading)));
     // pandas stores a data frame's row numbers under this name.
     headings.retain(|heading| !heading.starts_with("__index_level_"));
     headings.sort_by_cached_key(|heading| !seems_to_ask(heading));

@@ -1,7 +1,7 @@
 //! Gathers transitions into assays, whatever the format and the order of rows.
 //!
-//! Rows are one precursor if they share an id or a name, an m/z and a time, and are all targets or
-//! all decoys. Precursors that share only the id are *namesakes*: adducts, labels, isomers. The
+//! Rows are one precursor if they share an id or a name, an m/z, a time and a mobility, and are all
+//! targets or all decoys. Precursors that share only the id are *namesakes*: adducts, labels, isomers. The
 //! first keeps the id, and the others get what sets them apart added to it.
 
 use std::{
@@ -36,6 +36,8 @@ struct Namesake {
 
 #[derive(Default)]
 pub(super) struct Builder {
+    /// The warning of a table's columns that have no effect.
+    pub unused_columns: Option<String>,
     assays: Vec<Assay>,
     positions: HashMap<String, usize>,
     namesakes: BTreeSet<Namesake>,
@@ -113,10 +115,12 @@ impl Builder {
             }
         }
         let warnings = [
+            self.unused_columns,
             self.other_mz
                 .warning("precursors with one id but different m/z are kept apart"),
-            self.other_time
-                .warning("precursors with one name and m/z but another time are kept apart"),
+            self.other_time.warning(
+                "precursors with one name and m/z but another time or mobility are kept apart",
+            ),
             self.rounded_time.warning(
                 "rows whose time differs a little from their precursor's first are joined to it",
             ),
@@ -187,6 +191,7 @@ impl Builder {
     fn namesake_id(&mut self, id: &str, row: &PrecursorRow, closest: Match) -> String {
         let mut own = match closest {
             Match::OtherTime => format!("{id}_rt{}", row.rt.unwrap_or_default()),
+            Match::OtherMobility => format!("{id}_im{}", row.mobility.unwrap_or_default()),
             Match::OtherKind if row.decoy => format!("DECOY_{id}"),
             Match::OtherKind => format!("TARGET_{id}"),
             Match::OtherMz | Match::Same => format!("{id}_{}", row.mz),
@@ -194,7 +199,7 @@ impl Builder {
         while self.positions.contains_key(&own) {
             own = format!("{own}_{}", row.mz);
         }
-        if closest == Match::OtherTime {
+        if matches!(closest, Match::OtherTime | Match::OtherMobility) {
             self.other_time.add(&own);
         } else if closest == Match::OtherMz && !row.id.is_empty() {
             self.other_mz.add(&own);

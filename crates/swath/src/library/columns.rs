@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use aird_format::Result;
-use aird_table::{Column, Table, TableSource};
+use aird_table::{Column, Table, TableSource, unused_columns};
 
 use super::{
     Transition,
@@ -53,6 +53,16 @@ fields! {
     Excluded: optional "exclusion flag" ["ExcludeFromQuantification", "Exclude.From.Quant", "ExcludeFromAssay"],
 }
 
+/// What the libraries of OpenSWATH, DIA-NN and Spectronaut also hold. None of it asks for anything.
+#[rustfmt::skip]
+const DESCRIPTIVE: [&str; 34] = [
+    "Annotation", "CollisionEnergy", "CE", "PeptideGroupLabel", "GroupLabel", "LabelType", "SumFormula",
+    "SMILES", "Adducts", "MissedCleavages", "Replicates", "NrModifications", "Peptidoforms", "mass_loss",
+    "FragmentLossType", "FragmentLoss", "Proteotypic", "IsProteotypic", "QValue", "PGQValue", "PTM.QValue",
+    "Peptidoform.Q.Value", "PTM.Site.Confidence", "Ms1ProfileCorr", "FileName", "Run", "Flags", "N.Term",
+    "C.Term", "ProteinNames", "ProteinDescription", "ReferenceRun", "Organisms", "UserGroup",
+];
+
 /// A spreadsheet saves its truth values in the user's language.
 const TRUE: [&str; 7] = ["1", "true", "yes", "wahr", "vrai", "verdadero", "vero"];
 const FALSE: [&str; 6] = ["0", "false", "no", "falsch", "faux", "falso"];
@@ -60,6 +70,9 @@ const FALSE: [&str; 6] = ["0", "false", "no", "falsch", "faux", "falso"];
 /// Reads a table of text or Parquet.
 pub(super) fn read(source: TableSource, builder: &mut Builder) -> Result<()> {
     let mut table = Table::new(source, COLUMNS)?;
+    let mut usual = DESCRIPTIVE.to_vec();
+    usual.extend(COLUMNS.iter().flat_map(Column::names));
+    builder.unused_columns = unused_columns(&table, &usual);
     while table.next_row()? {
         Row(&table).add_to(builder)?;
     }

@@ -6,6 +6,8 @@ use super::Assay;
 pub(super) const SAME_PRECURSOR_TH: f64 = 0.01;
 /// Times that differ by less than this share are one, whatever the library's scale.
 const SAME_TIME_SHARE: f64 = 0.005;
+/// Mobilities that differ by more than this share belong to two ions.
+const SAME_MOBILITY_SHARE: f64 = 0.05;
 
 /// What a row says of its precursor. Only the first row's copy is kept.
 #[derive(Clone, Copy, Default)]
@@ -28,6 +30,7 @@ pub(super) struct PrecursorRow<'a> {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Match {
     Same,
+    OtherMobility,
     OtherTime,
     OtherMz,
     /// One is a decoy and the other is not.
@@ -44,10 +47,19 @@ impl Match {
         if (assay.mz - row.mz).abs() > SAME_PRECURSOR_TH {
             return Self::OtherMz;
         }
-        match (assay.rt, row.rt) {
-            (Some(kept), Some(given)) if !is_same_time(kept, given) => Self::OtherTime,
-            _ => Self::Same,
+        if let (Some(kept), Some(given)) = (assay.rt, row.rt)
+            && !is_same_time(kept, given)
+        {
+            return Self::OtherTime;
         }
+        // Libraries write -1 or 0 for an unknown mobility.
+        if let (Some(kept), Some(given)) = (assay.mobility, row.mobility)
+            && given > 0.0
+            && (kept - given).abs() > SAME_MOBILITY_SHARE * kept
+        {
+            return Self::OtherMobility;
+        }
+        Self::Same
     }
 }
 
