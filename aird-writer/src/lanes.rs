@@ -21,6 +21,9 @@ pub struct Lanes {
     layers: usize,
     open: BTreeMap<(Option<usize>, Kind), Stack>,
     open_values: usize,
+    /// The values of all spectra so far, and those of MS1 among them.
+    spectrum_values: u64,
+    survey_values: u64,
     pub started: usize,
     pub closed: Vec<Stack>,
 }
@@ -31,6 +34,8 @@ impl Lanes {
             layers,
             open: BTreeMap::new(),
             open_values: 0,
+            spectrum_values: 0,
+            survey_values: 0,
             started: 0,
             closed: Vec::new(),
         }
@@ -58,6 +63,12 @@ impl Lanes {
             },
         );
         let values = record::values(&spectrum);
+        if spectrum.meta.ms_level > 0 {
+            self.spectrum_values += values as u64;
+        }
+        if spectrum.meta.ms_level == 1 {
+            self.survey_values += values as u64;
+        }
         if self
             .open
             .get(&lane)
@@ -87,14 +98,19 @@ impl Lanes {
 
     fn close(&mut self, lane: &(Option<usize>, Kind)) {
         if let Some(stack) = self.open.remove(lane) {
-            self.open_values -= stack.values;
-            self.closed.push(stack);
+            self.hand_on(stack);
         }
     }
 
     pub fn close_all(&mut self) {
-        self.closed
-            .extend(std::mem::take(&mut self.open).into_values());
-        self.open_values = 0;
+        for stack in std::mem::take(&mut self.open).into_values() {
+            self.hand_on(stack);
+        }
+    }
+
+    fn hand_on(&mut self, mut stack: Stack) {
+        self.open_values -= stack.values;
+        stack.survey_share = self.survey_values as f32 / self.spectrum_values.max(1) as f32;
+        self.closed.push(stack);
     }
 }

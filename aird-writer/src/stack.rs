@@ -31,6 +31,8 @@ pub struct Stack {
     pub ascending: bool,
     /// The most layers that a band may have.
     pub tallest_band: usize,
+    /// The share of the run's values that were in MS1 spectra, when the stack closed.
+    pub survey_share: f32,
 }
 
 impl Stack {
@@ -43,6 +45,7 @@ impl Stack {
             values: 0,
             ascending: true,
             tallest_band: usize::MAX,
+            survey_share: 1.0,
         }
     }
 

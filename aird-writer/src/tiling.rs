@@ -25,6 +25,11 @@ const SPECTRUM_BAND_POINTS: usize = 640;
 const TILE_BYTES: f32 = 3500.0;
 const LEAST_TILE_POINTS: usize = 512;
 const MOST_TILE_POINTS: usize = 2560;
+/// Most XICs are of MS1. Where it is less than this share of a run, as in DIA, its tiles shrink in
+/// proportion, which costs the file at most 0.3%.
+const SURVEY_SHARE: f32 = 0.25;
+/// Still smaller tiles would slow the reading of a whole spectrum more than they speed an XIC.
+const LEAST_TILE_SCALE: f32 = 0.25;
 /// Spectra in their own order get more slices than this only to keep tiles below so many points.
 /// They vary much in length, and the short ones would otherwise be cut to crumbs.
 const SPECTRUM_SLICES: usize = 16;
@@ -67,9 +72,17 @@ fn band_height(order: Order, layer_points: usize) -> usize {
     (layers + further_points / layer_points.max(1)).min(MAX_LAYERS)
 }
 
-fn slice_count(order: Order, band_points: usize, bits_per_point: f32) -> usize {
-    let tile_points = (TILE_BYTES * 8.0 / bits_per_point) as usize;
-    let tile_points = tile_points.clamp(LEAST_TILE_POINTS, MOST_TILE_POINTS);
+fn tile_points(stack: &Stack, bits_per_point: f32) -> usize {
+    let usual = (TILE_BYTES * 8.0 / bits_per_point) as usize;
+    let usual = usual.clamp(LEAST_TILE_POINTS, MOST_TILE_POINTS);
+    if stack.kind.ms_level != 1 {
+        return usual;
+    }
+    let scale = (stack.survey_share / SURVEY_SHARE).clamp(LEAST_TILE_SCALE, 1.0);
+    (usual as f32 * scale) as usize
+}
+
+fn slice_count(order: Order, band_points: usize, tile_points: usize) -> usize {
     let slices = (band_points + tile_points / 2) / tile_points;
     match order {
         Order::ByTrace => slices,
@@ -85,7 +98,7 @@ pub fn cut(stack: &Stack, order: Order, bits_per_point: f32) -> Directory {
     let slices = match stack.kind.ms_level {
         // Nothing asks for a part of a chromatogram or of a UV spectrum.
         0 => 1,
-        _ => slice_count(order, points / bands, bits_per_point),
+        _ => slice_count(order, points / bands, tile_points(stack, bits_per_point)),
     };
     Directory {
         positions: stack.layers.iter().map(|layer| layer.meta.index).collect(),

@@ -1,9 +1,13 @@
 use std::ops::Range;
 
+use aird_format::{Interval, simd};
+
 use super::target::Target;
 
 /// With this many buckets for each target, most points fall in an empty one.
 const BUCKETS_PER_TARGET: usize = 16;
+/// Targets that all lie within so many Th, as an ion's isotopes do, miss nearly all of a tile.
+const NARROW_TH: f64 = 4.0;
 
 #[derive(Clone, Copy, Default)]
 pub struct Entry {
@@ -17,6 +21,8 @@ pub struct Entry {
 
 /// Finds the targets near an m/z in constant time, since a tile's points are not sorted.
 pub struct Buckets {
+    /// From the lowest target's start to the highest one's end.
+    hull: Interval,
     lowest: f64,
     per_th: f64,
     /// Where each bucket's entries start, and where the last one's end.
@@ -63,7 +69,11 @@ impl Buckets {
         } else {
             0.0
         };
+        let hull = live
+            .iter()
+            .map(|entry| Interval::new(entry.low, entry.high));
         let mut buckets = Self {
+            hull: hull.reduce(Interval::hull).unwrap_or(Interval::ALL),
             lowest,
             per_th,
             starts: vec![0; count + 5],
@@ -109,8 +119,11 @@ impl Buckets {
             .filter(move |entry| entry.low < high && low < entry.high)
     }
 
-    /// The place and bucket of each point whose bucket lists any target.
+    /// The place and bucket of each point that may lie in a target.
     pub fn candidates<'a>(&self, mz: &[f64], hits: &'a mut Vec<(u32, u32)>) -> &'a [(u32, u32)] {
+        if self.hull.width() < NARROW_TH {
+            return self.candidates_in_hull(mz, hits);
+        }
         hits.resize(hits.len().max(mz.len()), (0, 0));
         let mut count = 0;
         for (&mz, point) in mz.iter().zip(0..) {
@@ -119,6 +132,25 @@ impl Buckets {
             count += usize::from(self.starts[bucket] != self.starts[bucket + 1]);
         }
         &hits[..count]
+    }
+
+    /// Compares many points at a time, which pays where few pass.
+    fn candidates_in_hull<'a>(
+        &self,
+        mz: &[f64],
+        hits: &'a mut Vec<(u32, u32)>,
+    ) -> &'a [(u32, u32)] {
+        let Interval { low, high } = self.hull;
+        hits.clear();
+        simd::wide! {
+            for (word, values) in mz.chunks(64).enumerate() {
+                let inside = simd::mask(values, |mz| (low < mz) & (mz < high));
+                for place in simd::set_bits(inside) {
+                    hits.push(((word * 64 + place) as u32, self.bucket(values[place]) as u32));
+                }
+            }
+        }
+        hits
     }
 
     #[inline]
