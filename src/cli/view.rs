@@ -25,7 +25,7 @@ const LAST_WORD: Duration = Duration::from_millis(400);
   aird view control.aird treated.mzML --library library.tsv
   aird view run.aird --no-open --port 8000")]
 pub struct Args {
-    /// Aird files; mzML, mzXML and MGF are converted to a temporary file first
+    /// Aird files; mzML, mzXML, MGF and Bruker .d folders are converted to a temporary file first
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// An assay library, to search for peptides and draw their fragments

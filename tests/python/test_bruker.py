@@ -77,9 +77,12 @@ def test_every_point_is_stored_with_the_vendors_values(
     assert "precursorList" not in outside
 
 
-def test_points_outside_the_windows_enter_no_trace(aird, tmp_path):
+@pytest.mark.parametrize("restates_windows", [False, True])
+def test_points_outside_the_windows_enter_no_trace(aird, tmp_path, restates_windows):
     run = tdf.dia()
-    aird("convert", run.write(tmp_path / "run.d"))
+    (tmp_path / "windows.tsv").write_text("low\thigh\n500\t526\n800\t826\n")
+    flags = ["--windows", tmp_path / "windows.tsv"] if restates_windows else []
+    aird("convert", run.write(tmp_path / "run.d"), *flags)
     mz = run.mz(2, tdf.FRAGMENT)
     asked = ["--mz", mz, "--tolerance=30ppm", "--precursor=513"]
     lines = aird("xic", tmp_path / "run.aird", *asked).stdout.splitlines()
@@ -89,6 +92,17 @@ def test_points_outside_the_windows_enter_no_trace(aird, tmp_path):
         expected.append(intensity[abs(own / mz - 1) < 30e-6].sum())
     assert [float(line.split("\t")[-1]) for line in lines[1:]] == expected
     assert min(expected) > 0
+
+
+def test_other_programs_see_the_spectra_of_the_export(aird, export, folder, tmp_path):
+    aird("convert", folder)
+    aird("exec", "--", "cp", tmp_path / "run.aird", tmp_path / "seen.mzML")
+    seen = list(mzml.read(str(tmp_path / "seen.mzML"), use_index=False))
+    exported = export(tmp_path / "run.aird")
+    assert len(seen) == 6
+    for own, other in zip(seen, exported, strict=True):
+        assert (own["id"], own["index"]) == (other["id"], other["index"])
+        np.testing.assert_array_equal(own["m/z array"], other["m/z array"])
 
 
 def test_the_counts_survive_another_conversion_and_are_verified(aird, tmp_path):

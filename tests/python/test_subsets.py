@@ -7,6 +7,7 @@ import subprocess
 
 import judges
 import numpy as np
+import pyarrow.parquet
 import pytest
 from handmade import (
     INTENSITY,
@@ -224,3 +225,10 @@ def test_python_takes_the_same_filters(dia, tmp_path):
     assert_is_part(
         dia, tmp_path / "part.mzML", lambda it: level(it) == 1 and seconds(it) <= 30, (500, 600)
     )
+
+
+def test_a_table_of_points_says_that_it_is_a_subset(aird, dia, tmp_path):
+    aird("convert", dia.with_suffix(".aird"), "-o", tmp_path / "part.parquet", "--mz", "400:600")
+    said = pyarrow.parquet.read_metadata(tmp_path / "part.parquet").metadata
+    assert b"400 to 600" in said[b"aird change"]
+    assert said[b"aird precision"] == b"lossless"

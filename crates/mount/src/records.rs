@@ -34,16 +34,23 @@ pub(crate) struct RunRecords {
     run: Run,
     key: u64,
     is_from_mzml: bool,
+    /// The positions of the spectra that are shown, unless all are.
+    shown: Option<Vec<usize>>,
 }
 
 impl RunRecords {
     /// The records, and what must be known before the first.
     pub fn new(run: Run) -> Result<(Self, Outline)> {
-        let outline = Outline::of_index(run.index(), run.run_markup()?);
+        let mut outline = Outline::of_index(run.index(), run.run_markup()?);
         let format = outline.description.source_format.as_deref();
+        let mut shown = None;
+        if format == Some(aird_bruker::FORMAT_NAME) {
+            outline.spectra = shown.insert(within_windows(&run)?).len();
+        }
         let records = Self {
             is_from_mzml: format == Some(Format::MzMl.name()) && !outline.markup.is_empty(),
             key: NEXT_KEY.fetch_add(1, Ordering::Relaxed),
+            shown,
             run,
         };
         Ok((records, outline))
@@ -63,6 +70,11 @@ impl RunRecords {
         let blocks = self.run.index().blocks.iter();
         let ranges = blocks.filter_map(|block| block.mz_range);
         ranges.fold(f64::INFINITY, |lowest, range| lowest.min(range.0))
+    }
+
+    /// Where the run has a spectrum of the document.
+    fn position_in_run(&self, place: usize) -> usize {
+        self.shown.as_ref().map_or(place, |shown| shown[place])
     }
 
     fn points(&self, position: usize) -> Result<Spectrum> {
@@ -90,10 +102,22 @@ impl RunRecords {
     }
 }
 
+/// The spectra of a timsTOF run that an export has. Tools refuse the others, which lack a precursor.
+fn within_windows(run: &Run) -> Result<Vec<usize>> {
+    let mut positions = Vec::new();
+    for position in 0..run.len() {
+        if !aird_bruker::is_outside_windows(&run.meta(position)?) {
+            positions.push(position);
+        }
+    }
+    Ok(positions)
+}
+
 impl Records for RunRecords {
     fn shape(&self, id: RecordId) -> Result<Shape> {
         match id {
-            RecordId::Spectrum(position) => {
+            RecordId::Spectrum(place) => {
+                let position = self.position_in_run(place);
                 let (hollow, points) = self.run.hollow_spectrum(position)?;
                 let record = self.spectrum_record(hollow, position)?;
                 Ok(Shape { record, points })
@@ -108,7 +132,10 @@ impl Records for RunRecords {
 
     fn record(&self, id: RecordId) -> Result<Record> {
         match id {
-            RecordId::Spectrum(position) => self.spectrum_record(self.points(position)?, position),
+            RecordId::Spectrum(place) => {
+                let position = self.position_in_run(place);
+                self.spectrum_record(self.points(position)?, position)
+            }
             RecordId::Chromatogram(position) => Ok(Record::Chromatogram(
                 self.run.chromatogram(position)?,
                 self.run.chromatogram_markup(position)?,

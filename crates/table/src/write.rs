@@ -69,6 +69,13 @@ impl<W: Write> TableWriter<W> {
         Ok(())
     }
 
+    /// Says something of the whole table, in Parquet's metadata. Text has no place for it.
+    pub fn annotate(&mut self, key: &str, value: String) {
+        if let Some(parquet) = &mut self.parquet {
+            parquet.annotate(key, value);
+        }
+    }
+
     /// What other threads need to make pieces of this table.
     pub fn schema(&self) -> Schema {
         self.schema.clone()

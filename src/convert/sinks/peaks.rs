@@ -117,6 +117,11 @@ fn write(
     ];
     fields.extend(arrays.iter().map(Field::number));
     let mut table = TableWriter::new(sink, format, fields)?;
+    let index = run.index();
+    table.annotate("aird precision", index.precision.to_string());
+    if !index.description.history.is_empty() {
+        table.annotate("aird change", index.description.history.join("\n"));
+    }
     let schema = table.schema();
 
     let mut source_indices = source_indices.iter().copied();

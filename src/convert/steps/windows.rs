@@ -1,5 +1,6 @@
 //! Gives each MS2 spectrum one of the user's isolation windows.
 
+use aird_bruker::is_outside_windows;
 use aird_exchange::{Record, WINDOWS_REPLACED};
 use aird_format::{Interval, Precursor, Result, SpectrumMeta};
 
@@ -46,6 +47,8 @@ impl Step for Windows {
         if let Record::Spectrum(spectrum, _) = &mut record {
             match spectrum.meta.ms_level {
                 1 => self.place_in_cycle = 0,
+                // A timsTOF's points outside its windows belong to none.
+                2 if is_outside_windows(&spectrum.meta) => {}
                 2 => self.assign(&mut spectrum.meta),
                 _ => {}
             }

@@ -9,7 +9,7 @@ use parquet::{
     column::{page::PageWriter, writer::ColumnCloseResult},
     errors::ParquetError,
     file::{
-        metadata::ColumnChunkMetaData,
+        metadata::{ColumnChunkMetaData, KeyValue},
         writer::{SerializedFileWriter, SerializedPageWriter, TrackedWrite},
     },
     schema::types::{ColumnDescPtr, Type},
@@ -30,6 +30,11 @@ impl ParquetFile {
             .map_err(Error::invalid)?;
         let file = SerializedFileWriter::new(Vec::new(), Arc::new(schema), Arc::default());
         file.map(Self).map_err(Error::invalid)
+    }
+
+    pub fn annotate(&mut self, key: &str, value: String) {
+        self.0
+            .append_key_value_metadata(KeyValue::new(key.to_owned(), value));
     }
 
     pub fn append(&mut self, piece: Encoded, sink: &mut impl Write) -> Result<()> {

@@ -111,9 +111,10 @@ fn outlines(run: &Run, indices: Range<usize>) -> Result<Vec<Outline>> {
         let (Some(mz), Some(mobility)) = (mz, meta.mobility_range.or(of_scan)) else {
             continue;
         };
+        let is_one_scan = meta.mobility_range.is_none();
         match outlines.last_mut() {
             // Where each scan is a spectrum, a window is a stretch of them.
-            Some(last) if last.mz == mz && previous_time == meta.rt => {
+            Some(last) if is_one_scan && last.mz == mz && previous_time == meta.rt => {
                 last.mobility.0 = last.mobility.0.min(mobility.0);
                 last.mobility.1 = last.mobility.1.max(mobility.1);
             }
