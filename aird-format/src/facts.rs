@@ -28,6 +28,8 @@ pub struct Header {
     dialect: Dialect,
     /// The analyser of each instrument configuration, by its id.
     analysers: HashMap<Vec<u8>, String>,
+    /// The number of mzML's configurations.
+    configurations: usize,
     /// The configuration of the scans that name none.
     default_configuration: Option<Vec<u8>>,
     /// The markup of each of mzML's groups of parameters, by its id.
@@ -84,9 +86,21 @@ impl Header {
         meta.scan_ranges.truncate(MAX_SCAN_RANGES);
     }
 
+    fn add_configuration(&mut self, id: &[u8], analyser: Option<&str>) {
+        self.configurations += 1;
+        if let Some(name) = analyser {
+            self.analysers.insert(id.to_vec(), name.to_owned());
+        }
+    }
+
     fn analyser_of(&self, configuration: Option<&[u8]>) -> Option<String> {
         match configuration.or(self.default_configuration.as_deref()) {
-            Some(id) => self.analysers.get(id).cloned(),
+            Some(id) if self.analysers.contains_key(id) => self.analysers.get(id).cloned(),
+            // One of several that name no analyser is still another than the rest.
+            Some(id) if self.configurations > 1 && id.len() <= MAX_FACT_BYTES => {
+                String::from_utf8(id.to_vec()).ok()
+            }
+            Some(_) => None,
             None if self.analysers.len() == 1 => self.analysers.values().next().cloned(),
             None => None,
         }

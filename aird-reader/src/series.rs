@@ -32,6 +32,8 @@ pub struct Series {
     rows: Arc<Rows>,
     /// Of the points that have isolation bounds of their own, only this precursor's count.
     precursor_mz: Option<f64>,
+    /// Of a frame's drift bins, only these count towards its total and its base peak.
+    drift_bins: Option<Interval>,
 }
 
 #[derive(Default)]
@@ -60,10 +62,13 @@ pub struct Trace {
 }
 
 impl Trace {
-    /// Makes one point of each run of points that share a time.
+    /// Makes one point of the points that share a time.
     fn merge_frames(self, merge: fn(f64, f64) -> f64) -> Self {
+        let mut points: Vec<(f64, f64)> = self.rt.into_iter().zip(self.intensity).collect();
+        // A source may list its scans by drift bin, and not by frame.
+        points.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut merged = Self::default();
-        for (rt, intensity) in self.rt.into_iter().zip(self.intensity) {
+        for (rt, intensity) in points {
             match merged.intensity.last_mut() {
                 Some(last) if merged.rt.last() == Some(&rt) => *last = merge(*last, intensity),
                 _ => {
@@ -139,11 +144,17 @@ impl Series {
             channel: chosen.channel,
             rows: Arc::new(rows),
             precursor_mz: None,
+            drift_bins: None,
         })
     }
 
     pub(crate) fn for_precursor(mut self, precursor_mz: Option<f64>) -> Self {
         self.precursor_mz = precursor_mz;
+        self
+    }
+
+    pub(crate) fn for_drift_bins(mut self, mobility: Option<Interval>) -> Self {
+        self.drift_bins = mobility.filter(|_| self.has_frames());
         self
     }
 
@@ -248,20 +259,28 @@ impl Series {
             intensity: Vec::with_capacity(self.len()),
         };
         for &position in self.indices() {
-            trace
-                .intensity
-                .push(match stated(&self.file.meta(position)?) {
-                    Some(value) => value,
-                    None => {
-                        let spectrum = self.file.spectrum(position, PointOrder::AscendingMz)?;
-                        spectrum.intensity.into_iter().fold(0.0, merge)
-                    }
-                });
+            let meta = self.file.meta(position)?;
+            let value = match stated(&meta) {
+                _ if self.leaves_out_drift_bin(&meta) => 0.0,
+                Some(value) => value,
+                None => {
+                    let spectrum = self.file.spectrum(position, PointOrder::AscendingMz)?;
+                    spectrum.intensity.into_iter().fold(0.0, merge)
+                }
+            };
+            trace.intensity.push(value);
         }
         if self.has_frames() {
             trace = trace.merge_frames(merge);
         }
         Ok(trace)
+    }
+
+    fn leaves_out_drift_bin(&self, meta: &SpectrumMeta) -> bool {
+        match (self.drift_bins, meta.mobility, meta.mobility_range) {
+            (Some(wanted), Some(own), None) => !wanted.contains(own),
+            _ => false,
+        }
     }
 
     /// Calls `visitor` with the row, m/z and intensity of each point whose m/z lies in `mz`,

@@ -40,6 +40,7 @@ BOXES = (
     Scan(filter="FTMS + p NSI SIM msx ms [140.0-200.0, 260.0-320.0]", peak=300),
 )
 RAGGED = [(50.83, 909.45), (301.35, 1014.44), (54.46, 1096.72)]
+ZOOMS = [Scan(ranges=((mz - 5.37, mz + 4.63),), peak=mz) for mz in range(300, 900, 10)]
 NARROW, WIDE = ms2(468, 4), ms2(465, 50)
 
 # The scans, the flags of `xic`, and the numbers of the scans in the trace.
@@ -48,6 +49,20 @@ TRACES = {
     "boxcar": (2 * [*BOXES], "", [1, 3]),
     "ragged ranges": ([Scan(ranges=(r,), peak=max(PEAK, r[0])) for r in RAGGED], "", [1, 0, 3]),
     "peaks beyond the stated range": (2 * [Scan(ranges=((300, 900),))], "", [1, 2]),
+    "many ranges beside a fixed one": (
+        [scan for zoom in ZOOMS for scan in (LOW, zoom)],
+        "",
+        [*range(1, 120, 2)],
+    ),
+    "fragment ranges that follow the precursor": (
+        [
+            Scan((Isolation(high / 2),), 2, ((high / 15, high),), peak=600)
+            for high in (3805, 3905, 4010)
+        ]
+        + [Scan((Isolation(400),), 2, ((1000 / 15, 1000),))],
+        "--ms-level 2",
+        [4],
+    ),
     "range segments": (2 * [LOW] + 2 * [Scan(ranges=((100, 2000),))], "", [1, 2, 3, 4]),
     "drifting energy": ([ms2(542, 12, energy=e) for e in (30, 30.2, 29.9)], "542", [1, 2, 3]),
     "rolling energy": (
@@ -97,6 +112,37 @@ TRACES = {
         "480",
         [1, 3, 5],
     ),
+    "all ions between the same few peaks": (
+        2 * [ms2((low + high) / 2, (high - low) / 2) for low in (55, 59) for high in (391, 445)],
+        "430",
+        [*range(1, 9)],
+    ),
+    "all ions around a nominal precursor": (
+        2 * [Scan((Isolation(625, None),), 2, ((50, 1200),))],
+        "400",
+        [1, 2],
+    ),
+    "sliding windows": (2 * [Scan(), *(ms2(499 + k, 12.5) for k in range(4))], "500.4", [3, 8]),
+    "isobaric targets": (2 * [Scan(), ms2(443.71), ms2(443.77)], "443.71", [2, 5]),
+    "dda that repeats itself": (
+        2
+        * [
+            Scan((Isolation(mz),), 2, filter=f"FTMS + c d Full ms2 {mz}@cid35") for mz in (391, 445)
+        ],
+        "--ms-level 2",
+        [1, 2, 3, 4],
+    ),
+    "a heavier isotope in the filter": (
+        [Scan((Isolation(501.25, 0.35, 500.25),), 2, filter="FTMS + c d Full ms2 501.25@cid35")],
+        "501.3",
+        [1],
+    ),
+    "unknown, variable widths": (2 * [ms2(mz, None) for mz in (405, 415, 440)], "425", [2, 5]),
+    "ms3 of several fragments at once": (
+        [ms2(630), ms3(450, 550, 750, parent=1), ms2(700), ms3(450, 550, 750, parent=3)],
+        "630 --ms-level 3",
+        [2],
+    ),
     "unknown widths": (2 * [ms2(412.5, None), ms2(437.5, None)], "430", [2, 4]),
     "ms3, parent last": ([ms2(630), ms3(1084, 630), ms3(900, 700)], "630 --ms-level 3", [2]),
     "ms3, parent first": ([ms2(630), ms3(630, 1084), ms3(700, 900)], "630 --ms-level 3", [2]),
@@ -117,6 +163,16 @@ MZML_TRACES = {
     "lock mass by its function": ([waters(f) for f in (1, 2, 1, 1, 2)], "--function 2", [2, 5]),
     "function segments": ([waters(f) for f in (1, 1, 1, 2, 2, 2)], "", [1, 2, 3, 4, 5, 6]),
     "drift bins": ([drift_bin(rt, d) for rt in (600, 601) for d in (20.1, 20.3)], "", [3, 7]),
+    "drift bins listed bin by bin": (
+        [drift_bin(rt, d) for d in (20.1, 20.3) for rt in (600, 601)],
+        "",
+        [4, 6],
+    ),
+    "drift bins before their term": (
+        [Scan(rt=600, terms=(f'<userParam name="drift time" value="{d}"/>',)) for d in (20, 21)],
+        "",
+        [3],
+    ),
     "some drift bins": (
         [drift_bin(rt, d) for rt in (600, 601) for d in (20.1, 20.3, 20.5)],
         "--mobility 20.25:20.55",
@@ -135,6 +191,36 @@ CHOICES = {
         2 * [LOW, Scan(ranges=((245, 255),))],
         "",
         {"--scan-range 100:400": [1, 3], "--scan-range 245:255": [2, 4]},
+    ),
+    "sim beside scans with no range": (
+        2 * [Scan(), Scan(ranges=((245, 255),))],
+        "",
+        {"--scan-range :": [1, 3], "--scan-range 245:255": [2, 4]},
+    ),
+    "ranges of one window": (
+        3 * [Scan((Isolation(500),), 2, (ends,)) for ends in [(100, 1500), (245, 255)]],
+        "500",
+        {"--scan-range 100:1500": [1, 3, 5], "--scan-range 245:255": [2, 4, 6]},
+    ),
+    "polarity in the filter": (
+        2 * [Scan(filter=FULL), Scan(filter=FULL.replace("+", "-"))],
+        "",
+        {"--polarity positive": [1, 3], "--polarity negative": [2, 4]},
+    ),
+    "activation in the filter": (
+        2 * [Scan((Isolation(500),), 2, filter=f"ms2 500.00@{way}35") for way in ("cid", "hcd")],
+        "500",
+        {"--activation CID": [1, 3], "--activation HCD": [2, 4]},
+    ),
+    "energies of a window that wanders": (
+        [ms2(500.25 + n / 1000, energy=20 + 20 * (n % 2)) for n in range(4)],
+        "500.25",
+        {"--energy 20": [1, 3], "--energy 40": [2, 4]},
+    ),
+    "ms3 of two fragments": (
+        3 * [ms3(450, 630), ms3(520, 630)],
+        "630 --ms-level 3",
+        {"--isolation 449:451": [1, 3, 5], "--isolation 519:521": [2, 4, 6]},
     ),
     "faims in the filter": (
         2 * [Scan(filter=FULL.replace("Full", f"cv={volts}.00 Full")) for volts in (-45, -65)],
@@ -245,6 +331,19 @@ def test_extract_names_the_flag_for_unlike_scans_and_sums_drift_bins(aird, store
     assert [float(row[header.index("intensity")]) for row in rows] == [3 + 4, 7 + 8]
 
 
+def test_a_tic_sums_only_the_drift_bins_asked_for(store):
+    run = store([drift_bin(rt, d) for rt in (600, 601) for d in (20.1, 20.3, 20.5)])
+    rows = run.rows("chromatogram", "--tic", "--mobility", "20.25:20.55")
+    assert [float(row[1]) for row in rows] == [5, 11]
+
+
+def test_targets_of_unknown_width_answer_only_for_themselves(aird, store):
+    run = store(3 * [ms2(mz, None) for mz in (582.32, 653.36, 671.81)])
+    assert traced(run, "--precursor", 653.4) == [2, 5, 8]
+    aird("xic", run.path, "--mz", PEAK, "--precursor", 660, status=1)
+    assert "PRM" in aird("info", run.path).stdout
+
+
 def test_mobility_picks_the_window_before_the_centre_does(store):
     def window(target, low, high):
         limits = zip(("lower", "upper"), (low, high), strict=True)
@@ -275,6 +374,7 @@ def test_a_scan_that_lost_its_precursor_answers_for_none(aird, store):
     [
         ([ms2(579.4), ms2(700), Scan((Isolation(579.05),), 2, rt=790)], 579.05, 602, 0),
         ([ms2(561, 0.35, selected=559.99), ms2(700)], 559.99, "10min", 0),
+        ([Scan(), ms2(500.25), ms2(500.75), ms2(700)], 500.4, 602, 2),
         (3 * [NARROW, WIDE], 465, 603, 3),
         (3 * [NARROW, WIDE], 466, 603.2, 4),
     ],

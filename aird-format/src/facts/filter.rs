@@ -3,12 +3,15 @@
 //! Older converters write some facts nowhere else.
 
 use super::analyser;
-use crate::{Interval, ScanType, SpectrumMeta};
+use crate::{Interval, Polarity, ScanType, SpectrumMeta};
 
 /// What a filter string says. Words that we do not know are passed over.
 #[derive(Debug, Default, PartialEq)]
 pub struct Filter {
     pub analyser: Option<&'static str>,
+    pub polarity: Option<Polarity>,
+    /// Whether the instrument chose the scan from the data, as in DDA.
+    pub is_dependent: bool,
     pub faims_voltage: Option<f64>,
     pub source_energy: Option<f64>,
     pub scan_type: Option<ScanType>,
@@ -48,6 +51,10 @@ impl Filter {
             self.reactions.extend(Reaction::parse(word));
         } else if let "Full" | "SIM" | "Z" = word {
             self.scan_type = word.parse().ok();
+        } else if let "+" | "-" = word {
+            self.polarity = word.parse().ok();
+        } else if word == "d" {
+            self.is_dependent = true;
         }
     }
 
@@ -57,8 +64,14 @@ impl Filter {
             meta.analyser = self.analyser.map(str::to_owned);
         }
         meta.faims_voltage = meta.faims_voltage.or(self.faims_voltage);
-        meta.source_energy = meta.source_energy.or(self.source_energy);
-        meta.scan_type = meta.scan_type.or(self.scan_type);
+        meta.polarity = meta.polarity.or(self.polarity);
+        // Some converters write an energy of 0 and the type "Full" for every scan.
+        if meta.source_energy.is_none_or(|energy| energy == 0.0) {
+            meta.source_energy = self.source_energy.or(meta.source_energy);
+        }
+        if meta.scan_type.is_none_or(|own| own == ScanType::Full) {
+            meta.scan_type = self.scan_type.or(meta.scan_type);
+        }
         // Some converters state only the outer ends of a BoxCar scan's ranges.
         if meta.scan_ranges.len() < self.scan_ranges.len() {
             meta.scan_ranges = self.scan_ranges;

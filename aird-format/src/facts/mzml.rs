@@ -18,6 +18,7 @@ const CALIBRATION_SPECTRUM: u32 = 1000928;
 pub fn read_header(markup: &[u8], header: &mut Header) {
     let mut open_group = None;
     let mut configuration = None;
+    let mut analyser = Analyser::default();
     for tag in Tags::new(markup) {
         match tag.name {
             b"referenceableParamGroup" if tag.is_end => {
@@ -29,13 +30,21 @@ pub fn read_header(markup: &[u8], header: &mut Header) {
             b"referenceableParamGroup" => {
                 open_group = tag.attribute("id").map(|id| (id, tag.span.end));
             }
-            b"instrumentConfiguration" => configuration = tag.attribute("id"),
-            // Components are listed in the ions' order, so the last analyser is the one that measures.
-            b"cvParam" => {
-                if let Some(id) = configuration
-                    && let Some(name) = tag.term().and_then(analyser::of_term)
-                {
-                    header.analysers.insert(id.to_vec(), name.to_owned());
+            b"instrumentConfiguration" => {
+                if let Some(id) = tag.attribute("id") {
+                    configuration = Some(id);
+                    analyser = Analyser::default();
+                }
+                if let Some(id) = configuration.take_if(|_| tag.closes) {
+                    header.add_configuration(id, analyser.name);
+                }
+            }
+            b"analyzer" if !tag.is_end => analyser.order = tag.number("order"),
+            b"cvParam" => analyser.read(&tag),
+            b"referenceableParamGroupRef" => {
+                let group = tag.attribute("ref").and_then(|id| header.groups.get(id));
+                for parameter in group.into_iter().flat_map(|group| Tags::new(group)) {
+                    analyser.read(&parameter);
                 }
             }
             b"run" => {
@@ -44,6 +53,26 @@ pub fn read_header(markup: &[u8], header: &mut Header) {
                 return;
             }
             _ => {}
+        }
+    }
+}
+
+/// Finds the analyser that measures: the last that the ions reach.
+#[derive(Default)]
+struct Analyser {
+    /// That of the component being read.
+    order: Option<f64>,
+    name: Option<&'static str>,
+    order_of_name: Option<f64>,
+}
+
+impl Analyser {
+    fn read(&mut self, parameter: &Tag) {
+        if let Some(name) = parameter.term().and_then(analyser::of_term)
+            && self.order >= self.order_of_name
+        {
+            self.name = Some(name);
+            self.order_of_name = self.order;
         }
     }
 }

@@ -52,6 +52,30 @@ fn a_scan_that_names_no_configuration_has_the_default_ones_last_analyser() {
 }
 
 #[test]
+fn configurations_are_told_apart_however_they_are_written() {
+    let header = r#"<referenceableParamGroup id="trap"><cvParam accession="MS:1000083"/></referenceableParamGroup>
+      <instrumentConfiguration id="A"><analyzer order="3"><cvParam accession="MS:1000484"/></analyzer>
+        <analyzer order="2"><cvParam accession="MS:1000081"/></analyzer></instrumentConfiguration>
+      <instrumentConfiguration id="B"><referenceableParamGroupRef ref="trap"/></instrumentConfiguration>
+      <instrumentConfiguration id="C"/>"#;
+    for (id, expected) in [("A", "FTMS"), ("B", "ITMS"), ("C", "C")] {
+        let scan = format!("<scan instrumentConfigurationRef='{id}'/>");
+        let meta = facts("mzML", header, "", scan.as_bytes());
+        assert_eq!(meta.analyser.as_deref(), Some(expected));
+    }
+}
+
+#[test]
+fn a_filter_string_corrects_what_converters_write_for_every_scan() {
+    let scan =
+        br#"<scan scanType="Full" collisionEnergy="0" filterLine="ITMS - p sid=35.00 d Z ms">"#;
+    let meta = facts("mzXML", "", "scan=1", scan);
+    assert_eq!(meta.scan_type, Some(ScanType::Zoom));
+    assert_eq!(meta.source_energy, Some(35.0));
+    assert_eq!(meta.polarity, Some(crate::Polarity::Negative));
+}
+
+#[test]
 fn mzxml_attributes_become_facts() {
     let header =
         r#"<msInstrument msInstrumentID="2"><msMassAnalyzer value="Ion Trap"/></msInstrument>"#;

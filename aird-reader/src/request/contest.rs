@@ -8,7 +8,7 @@ use aird_format::{Interval, Result};
 
 use super::{
     candidates::{Candidate, Hold, Search},
-    filters::are_nearly_equal,
+    filters::are_one_setting,
     group::Scan,
     habits::NARROWEST_DIA_WINDOW,
     level::Levels,
@@ -67,14 +67,13 @@ pub fn ranked_tracks<'a>(candidates: &[Candidate<'a>], rules: &Rules) -> Vec<Tra
 }
 
 fn is_around(outer: Interval, inner: Interval) -> bool {
-    outer.low <= inner.low && inner.high <= outer.high && !are_nearly_equal(outer, inner)
+    outer.low <= inner.low && inner.high <= outer.high && !are_one_setting(outer, inner)
 }
 
 impl Track<'_> {
-    /// DDA centres its windows on one ion a little differently each time.
     fn takes(&self, candidate: &Candidate, hold: Hold) -> bool {
         let own = self.members[0].setup();
-        are_nearly_equal(self.hold.bounds, hold.bounds)
+        are_one_setting(self.hold.bounds, hold.bounds)
             && own.mobility_range == candidate.setup().mobility_range
             && own.kind.is_like(&candidate.setup().kind)
     }
@@ -82,7 +81,7 @@ impl Track<'_> {
     /// Whether this track gives way to one that is ranked above it.
     pub fn yields_to(&self, better: &Self) -> bool {
         let (own, other) = (self.hold, better.hold);
-        let is_same_window = !self.breaks_ties && are_nearly_equal(own.bounds, other.bounds);
+        let is_same_window = !self.breaks_ties && are_one_setting(own.bounds, other.bounds);
         let is_same_ion =
             own.is_own_ion && other.is_own_ion && !is_around(own.bounds, other.bounds);
         let is_tied =
@@ -122,6 +121,9 @@ pub fn survivors<'a>(
                 continue;
             }
             let share_cycles = mark_shared_cycles(&own, theirs, surveys, &mut is_beaten);
+            if share_cycles && let Some(run) = levels.file.store.rt_range() {
+                mark_cut_off_cycles(&own.times, &theirs.times, surveys, run, &mut is_beaten);
+            }
             // DDA returns to a precursor when it likes, which is no taking of turns.
             if search.level.is_cyclic || track.hold.bounds.width() > NARROWEST_DIA_WINDOW {
                 mark_turns(
@@ -202,6 +204,33 @@ fn mark_shared_cycles(
     share_cycles
 }
 
+/// A run may begin and end within a cycle, and so lack there a better track that it has throughout.
+fn mark_cut_off_cycles(
+    worse: &[f64],
+    better: &[f64],
+    surveys: &[f64],
+    run: Interval,
+    is_beaten: &mut [bool],
+) {
+    let (&[first, second, ..], &[.., last], &[first_survey, .., last_survey]) =
+        (better, better, surveys)
+    else {
+        return;
+    };
+    let whole = worse.partition_point(|&time| time < first_survey)
+        ..worse.partition_point(|&time| time < last_survey);
+    let begins_with_run = first - first_survey <= second - first;
+    if !begins_with_run || is_beaten[whole.clone()].contains(&false) {
+        return;
+    }
+    is_beaten[..whole.start].fill(true);
+    let start_of_cycle = surveys[surveys.partition_point(|&survey| survey <= last).max(1) - 1];
+    let due = last_survey + (last - start_of_cycle);
+    if run.high < due {
+        is_beaten[whole.end..].fill(true);
+    }
+}
+
 /// Marks the times of a worse track at which it took turns with a better one. Staggered windows
 /// do so in different cycles, and some runs have no MS1 scans to tell the cycles by.
 fn mark_turns(
@@ -218,12 +247,7 @@ fn mark_turns(
             .iter()
             .filter(|other| other.interleaves(&own))
         {
-            let shadow = if other.lasts_throughout(surveys) {
-                // A run may begin and end within a cycle, and so lack the better scan there.
-                own.span
-            } else {
-                other.shadow_on(&own, share_cycles)
-            };
+            let shadow = other.shadow_on(&own, share_cycles);
             for place in start..start + own.scans {
                 is_beaten[place] |= shadow.contains(worse[place]);
             }
@@ -288,14 +312,6 @@ fn is_pause(gaps: &[f64], place: usize) -> bool {
 impl Stretch {
     fn interleaves(&self, other: &Self) -> bool {
         self.span.low <= other.span.high && other.span.low <= self.span.high
-    }
-
-    /// Whether it was acquired in each of the run's whole cycles, from the first to the last.
-    fn lasts_throughout(&self, surveys: &[f64]) -> bool {
-        let (Some(period), [first, .., last]) = (self.period, surveys) else {
-            return false;
-        };
-        self.span.low - period <= *first && self.span.high + period >= *last
     }
 
     /// The times at which the scans of a `worse` stretch give way to this one.

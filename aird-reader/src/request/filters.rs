@@ -3,6 +3,7 @@
 use aird_format::{Error, Interval};
 
 use super::{
+    habits::NARROWEST_DIA_WINDOW,
     rules::Rules,
     setup::{Setup, rounded_voltage},
     value::Request,
@@ -12,6 +13,9 @@ use super::{
 const SAME_RANGE_SHARE: f64 = 0.05;
 /// How far the ends of a window may lie from those that a request names, in Th.
 const SAME_WINDOW_TH: f64 = 0.01;
+/// How far the ends of one window may wander, in Th: of a narrow one, and of DIA's.
+const NARROW_SETTING_TH: f64 = 0.03;
+const WIDE_SETTING_TH: f64 = 0.25;
 /// How many values a message lists.
 const LISTED_VALUES: usize = 12;
 
@@ -176,6 +180,17 @@ pub fn are_nearly_equal(a: Interval, b: Interval) -> bool {
     let slack = SAME_RANGE_SHARE * a.width().min(b.width());
     a == b
         || (slack.is_finite() && (a.low - b.low).abs() <= slack && (a.high - b.high).abs() <= slack)
+}
+
+/// Whether two scans' windows are one setting, read back or centred on one ion a little differently.
+pub fn are_one_setting(a: Interval, b: Interval) -> bool {
+    let is_wide = a.width().min(b.width()) > NARROWEST_DIA_WINDOW;
+    let slack = if is_wide {
+        WIDE_SETTING_TH
+    } else {
+        NARROW_SETTING_TH
+    };
+    a == b || ((a.low - b.low).abs() <= slack && (a.high - b.high).abs() <= slack)
 }
 
 pub fn is_same_window(a: Interval, b: Interval) -> bool {

@@ -9,7 +9,7 @@ use aird_format::{Interval, ScanType};
 
 use super::{
     energies,
-    setup::{Isolation, Kind, Setup},
+    setup::{Isolation, Setup},
 };
 
 /// A setup, and the number of scans that have it.
@@ -27,6 +27,11 @@ const MOST_SET_RANGES: usize = 50;
 /// More windows than this that each come only a few times are DDA's repeats, and no cycle.
 const MOST_RARE_WINDOWS: usize = 100;
 const FREQUENT_SCANS: usize = 10;
+/// Wide windows that all share this much of the widest are no method's; two may well be.
+const SHARED_CORE: f64 = 0.6;
+const FEWEST_CHANGING_WINDOWS: usize = 3;
+/// A scan range was set if one scan in so many has exactly that.
+const SET_RANGE_SHARE: usize = 10;
 
 /// Distinct ranges with the number of scans that have each, ascending.
 struct Tally(Vec<(Interval, usize)>);
@@ -66,6 +71,24 @@ impl Tally {
         self.0.len() > 1 && 2 * self.scans_where(holds) > self.scans()
     }
 
+    /// Whether there are several, which differ only near their ends.
+    fn share_a_core(&self) -> bool {
+        let mut core = Interval::ALL;
+        let mut widest = 0f64;
+        for (range, _) in &self.0 {
+            core = Interval::new(core.low.max(range.low), core.high.min(range.high));
+            widest = widest.max(range.width());
+        }
+        self.0.len() >= FEWEST_CHANGING_WINDOWS && core.width() > SHARED_CORE * widest
+    }
+
+    /// The ranges that too many scans have for chance.
+    fn frequent(&self) -> Vec<Interval> {
+        let least = self.scans().div_ceil(SET_RANGE_SHARE).max(3);
+        let frequent = self.0.iter().filter(|&&(_, scans)| scans >= least);
+        frequent.map(|&(range, _)| range).collect()
+    }
+
     fn are_mostly_wider_than(&self, width: f64) -> bool {
         2 * self.scans_where(|range, _| range.width() > width) > self.scans()
     }
@@ -77,9 +100,9 @@ pub fn open_all_ion_windows(setups: &mut [Counted]) {
         .iter()
         .filter_map(|(setup, scans)| Some((wide_window(setup)?, *scans)));
     let wide = Tally::new(wide);
-    let follow_peaks = wide.are_mostly_one_offs()
-        && wide.mostly_overlap()
-        && wide.are_mostly_wider_than(USUAL_ALL_ION_WIDTH);
+    // The same background ions may be the outermost again and again.
+    let wander = (wide.are_mostly_one_offs() && wide.mostly_overlap()) || wide.share_a_core();
+    let follow_peaks = wander && wide.are_mostly_wider_than(USUAL_ALL_ION_WIDTH);
     for (setup, _) in setups {
         let Some(window) = wide_window(setup) else {
             continue;
@@ -91,6 +114,22 @@ pub fn open_all_ion_windows(setups: &mut [Counted]) {
         if follow_peaks || is_scan_range || window.width().is_infinite() {
             setup.make_all_ion();
         }
+    }
+}
+
+/// Recognises all-ion scans whose one "precursor" is the middle of their scan range.
+pub fn open_nominal_precursors(setups: &mut [Counted]) {
+    let is_nominal = |setup: &Setup| match setup.isolations[..] {
+        [only] if only.stated.bounds.is_none() => {
+            let extent = setup.extent();
+            extent.width() > USUAL_ALL_ION_WIDTH && only.has_target(extent.centre())
+        }
+        _ => false,
+    };
+    if setups.iter().all(|(setup, _)| is_nominal(setup)) {
+        setups
+            .iter_mut()
+            .for_each(|(setup, _)| setup.make_all_ion());
     }
 }
 
@@ -106,9 +145,14 @@ pub fn open_ragged_ranges(setups: &mut [Counted], ms_level: u8) {
     let stated = setups
         .iter()
         .filter_map(|(setup, scans)| Some((plain_range(setup)?, *scans)));
-    let stated = Tally::new(stated);
+    let mut stated = Tally::new(stated);
+    // Scans with a fixed range may alternate with those whose ranges vary.
+    let fixed = stated.frequent();
+    stated.0.retain(|(range, _)| !fixed.contains(range));
     let vary = stated.are_mostly_one_offs() || stated.0.len() > MOST_SET_RANGES;
-    if !(vary && stated.mostly_overlap()) {
+    // Each drift bin holds its own part of the m/z axis.
+    let are_drift_bins = ms_level == 1 && setups.iter().all(|(it, _)| it.mobility.is_some());
+    if !(vary && (stated.mostly_overlap() || are_drift_bins)) {
         return;
     }
     // The true range of a DDA scan varies too, with its precursor, but its ends are round numbers.
@@ -116,10 +160,11 @@ pub fn open_ragged_ranges(setups: &mut [Counted], ms_level: u8) {
     let is_set = |end: fn(Interval) -> f64| {
         10 * stated.scans_where(|range, _| end(range) % step == 0.0) >= 9 * stated.scans()
     };
-    let low_is_set = is_set(|range| range.low);
     let high_is_set = is_set(|range| range.high);
+    // Its low end may be a share of the high one.
+    let low_is_set = is_set(|range| range.low) || (high_is_set && ms_level > 1);
     for (setup, _) in setups {
-        if let Some(range) = plain_range(setup) {
+        if let Some(range) = plain_range(setup).filter(|range| !fixed.contains(range)) {
             let low = if low_is_set {
                 range.low
             } else {
@@ -168,6 +213,10 @@ fn plain_range(setup: &Setup) -> Option<Interval> {
 
 /// Whether the same windows come round again and again, as in DIA and PRM and unlike DDA.
 pub fn windows_cycle(setups: &[Counted]) -> bool {
+    let dependent = setups.iter().filter(|(setup, _)| setup.is_dependent);
+    if 2 * dependent.count() > setups.len() {
+        return false;
+    }
     let windows = windows_of(setups);
     let scans = windows.scans();
     let recur = scans > 0 && 10 * windows.scans_where(|_, scans| scans > 1) >= 9 * scans;
@@ -176,23 +225,40 @@ pub fn windows_cycle(setups: &[Counted]) -> bool {
     recur && (are_few || are_wide)
 }
 
-/// Each window with the number of times that it came round. A precursor that is fragmented in
-/// several ways has several scans each time.
+/// Each window with the number of times that it came round.
 fn windows_of(setups: &[Counted]) -> Tally {
-    let mut uses: Vec<(&Isolation, &Kind, usize)> = Vec::new();
+    let mut uses = Vec::new();
     for (setup, scans) in setups {
-        uses.extend(setup.isolations.iter().map(|it| (it, &setup.kind, *scans)));
+        uses.extend(setup.isolations.iter().map(|isolation| Use {
+            isolation,
+            setup,
+            scans: *scans,
+        }));
     }
-    uses.sort_by(|(a, ..), (b, ..)| by_centre(a.bounds, b.bounds));
-    let windows = uses.chunk_by(|(a, ..), (b, ..)| a.bounds == b.bounds);
-    Tally::new(windows.map(|uses| {
-        let (first, first_kind, _) = uses[0];
-        let of_one_kind = uses.iter().filter(|(_, kind, _)| *kind == first_kind);
-        let scans: usize = of_one_kind.clone().map(|(.., scans)| scans).sum();
-        let energies = of_one_kind.filter_map(|(it, _, scans)| Some((it.energy?, *scans)));
-        let ways = energies::clusters(energies.collect()).len().max(1);
-        (first.bounds, scans.div_ceil(ways))
-    }))
+    uses.sort_by(|a, b| by_centre(a.isolation.bounds, b.isolation.bounds));
+    let windows = uses.chunk_by(|a, b| a.isolation.bounds == b.isolation.bounds);
+    Tally::new(windows.map(|uses| (uses[0].isolation.bounds, rounds(uses))))
+}
+
+/// The scans of one setup that have some window.
+struct Use<'a> {
+    isolation: &'a Isolation,
+    setup: &'a Setup,
+    scans: usize,
+}
+
+/// Each time that a window comes round, it may have a scan for each kind, energy and drift bin.
+fn rounds(uses: &[Use]) -> usize {
+    let first = uses[0].setup;
+    let mut scans = 0;
+    let mut energies = Vec::new();
+    for other in uses {
+        if other.setup.kind == first.kind && other.setup.mobility == first.mobility {
+            scans += other.scans;
+            energies.extend(other.isolation.energy.map(|energy| (energy, other.scans)));
+        }
+    }
+    scans.div_ceil(energies::clusters(energies).len().max(1))
 }
 
 fn by_centre(a: Interval, b: Interval) -> Ordering {
@@ -208,9 +274,7 @@ pub fn guess_widths(setups: &mut [Counted], is_cyclic: bool) {
     targets.sort_by(f64::total_cmp);
     targets.dedup();
     let gaps: Vec<f64> = targets.windows(2).map(|pair| pair[1] - pair[0]).collect();
-    // The precursors of DDA lie anywhere, and say nothing of each other's windows.
-    let is_even = gaps.len() > 1 && gaps.iter().all(|gap| (gap / gaps[0] - 1.0).abs() < 0.1);
-    let tile_the_axis = is_cyclic || is_even;
+    let is_tiled = tile_the_axis(&targets, &gaps, is_cyclic);
 
     let isolations = setups
         .iter_mut()
@@ -218,13 +282,30 @@ pub fn guess_widths(setups: &mut [Counted], is_cyclic: bool) {
     for isolation in isolations.filter(|it| it.stated.bounds.is_none()) {
         let target = isolation.stated.target;
         let place = targets.partition_point(|&other| other < target);
-        let beside = &gaps[place.saturating_sub(1)..gaps.len().min(place + 1)];
-        let halfway = beside.iter().copied().fold(f64::INFINITY, f64::min) / 2.0;
-        let reach = if tile_the_axis {
-            halfway.clamp(UNKNOWN_REACH.low, UNKNOWN_REACH.high)
-        } else {
-            UNKNOWN_REACH.low
-        };
-        isolation.bounds = Interval::new(target - reach, target + reach);
+        // The outermost windows are taken to be even.
+        let [below, above] = [place.saturating_sub(1), place].map(|side| {
+            let gap = gaps.get(side).or(gaps.last()).unwrap_or(&f64::INFINITY);
+            let most = if is_tiled {
+                UNKNOWN_REACH.high
+            } else {
+                UNKNOWN_REACH.low
+            };
+            (gap / 2.0).clamp(UNKNOWN_REACH.low, most)
+        });
+        isolation.bounds = Interval::new(target - below, target + above);
     }
+}
+
+/// Whether targets are the centres of DIA windows. The precursors of DDA and PRM lie anywhere, and
+/// say nothing of each other's windows.
+fn tile_the_axis(targets: &[f64], gaps: &[f64], is_cyclic: bool) -> bool {
+    let is_even = gaps.iter().all(|gap| (gap / gaps[0] - 1.0).abs() < 0.1);
+    if !is_cyclic {
+        return is_even && gaps.len() > 1;
+    }
+    let are_round = targets.iter().all(|target| target % 0.25 == 0.0);
+    // Variable windows widen little by little.
+    let steps = gaps.windows(2).map(|pair| pair[1] / pair[0]);
+    let gentle = steps.filter(|step| (0.6..1.6).contains(step)).count();
+    is_even || are_round || (gaps.len() > 4 && 4 * gentle >= 3 * (gaps.len() - 1))
 }

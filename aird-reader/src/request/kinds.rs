@@ -16,6 +16,8 @@ use crate::series::Series;
 
 /// A level is not split further once it has this many offers.
 const MOST_OFFERS: usize = 4096;
+/// Quadrupoles at their lowest resolution isolate less than this for DDA, in Th.
+const WIDEST_DDA_WINDOW: f64 = 15.0;
 
 /// Like scans, and the request that takes just them.
 #[derive(Clone, Debug)]
@@ -166,11 +168,16 @@ pub fn method(levels: &Levels) -> Result<Method> {
         .windows(2)
         .filter(|pair| pair[1].low - pair[0].high < 0.1 * pair[0].width());
     let cover_a_range = windows.len() > 2 && 10 * (touching.count() + 1) >= 9 * windows.len();
-    let are_wide = windows
-        .iter()
-        .all(|window| window.width() > NARROWEST_DIA_WINDOW);
+    let isolations = level.groups.iter().flat_map(|it| &it.setup.isolations);
+    let stated = isolations.map(|it| it.stated.bounds.map_or(0.0, |(low, high)| high - low));
+    let narrowest = stated.fold(f64::INFINITY, f64::min);
+    // The guess for a single window of unknown width says nothing of the method.
+    let are_wide = narrowest > NARROWEST_DIA_WINDOW
+        || (windows.len() > 1 && windows.iter().all(|it| it.width() > NARROWEST_DIA_WINDOW));
     Ok(match level.is_cyclic {
         _ if windows.is_empty() => Method::AllIon,
+        // A run of one cycle repeats nothing.
+        false if narrowest > WIDEST_DDA_WINDOW => Method::Dia,
         false if !(cover_a_range && are_wide) => Method::Dda,
         _ if cover_a_range || are_wide => Method::Dia,
         _ => Method::Prm,

@@ -103,6 +103,7 @@ impl Level {
             .map(|it| (&mut it.setup, it.members.count))
             .collect();
         habits::open_all_ion_windows(&mut setups);
+        habits::open_nominal_precursors(&mut setups);
         habits::open_ragged_ranges(&mut setups, number);
         if let Some(stored) = levels.stored_mz(number) {
             habits::widen_to_stored(&mut setups, stored);
@@ -201,13 +202,9 @@ impl Level {
     }
 }
 
-/// Gives scans that list only their last isolation those of their parents too.
+/// Gives scans that list only their last stage the isolations of their parents too.
 fn inherit_precursors(groups: &mut Vec<Group>, levels: &Levels, number: u8) -> Result<()> {
-    let lacks_stages = |group: &Group| group.setup.isolations.len() < usize::from(number) - 1;
-    let Some(above) = levels
-        .get(number - 1)?
-        .filter(|_| groups.iter().any(lacks_stages))
-    else {
+    let Some(above) = levels.get(number - 1)? else {
         return Ok(());
     };
     let file = &levels.file;
@@ -219,10 +216,6 @@ fn inherit_precursors(groups: &mut Vec<Group>, levels: &Levels, number: u8) -> R
     }
     let mut grouping = Grouping::default();
     for group in groups.drain(..) {
-        if !lacks_stages(&group) {
-            grouping.add(group.setup, group.members);
-            continue;
-        }
         for &position in &group.members.positions {
             let mut setup = group.setup.clone();
             let energy = setup.isolations.first().and_then(|own| own.energy);
@@ -231,10 +224,13 @@ fn inherit_precursors(groups: &mut Vec<Group>, levels: &Levels, number: u8) -> R
                 .parent_id
                 .and_then(|id| parents.get(&id));
             for &inherited in parent.into_iter().copied().flatten() {
-                setup.isolations.push(Isolation {
-                    energy,
-                    ..inherited
-                });
+                let target = inherited.stated.target;
+                if !setup.isolations.iter().any(|own| own.has_target(target)) {
+                    setup.isolations.push(Isolation {
+                        energy,
+                        ..inherited
+                    });
+                }
             }
             grouping.add(setup, Members::one(position));
         }

@@ -3,10 +3,11 @@
 use aird_format::{Channel, Error, Interval, Result};
 
 use super::{
-    candidates::{Candidate, Search},
+    candidates::{Candidate, Hold, Search},
     contest,
     filters::Filter,
     group::Scan,
+    habits::NARROWEST_DIA_WINDOW,
     level::{Level, Levels},
     likeness,
     resolver::{level_for, parts_within, survivors},
@@ -138,7 +139,8 @@ fn search<'a>(
     }
 }
 
-/// The scans that a trace would take, and also any that selected the very precursor.
+/// The scans that a trace would take, and also any that selected the very precursor or, in DDA,
+/// isolated it.
 fn matching<'a>(search: &Search<'a>, levels: &Levels) -> Result<Vec<(Candidate<'a>, Vec<Scan>)>> {
     let mut candidates = search.candidates()?;
     let request = search.request;
@@ -158,7 +160,12 @@ fn matching<'a>(search: &Search<'a>, levels: &Levels) -> Result<Vec<(Candidate<'
         levels,
     )?;
     for (candidate, scans) in &mut found {
-        if candidate.hold.is_some_and(|hold| hold.is_own_ion) {
+        let is_dda =
+            |hold: Hold| !search.level.is_cyclic && hold.bounds.width() <= NARROWEST_DIA_WINDOW;
+        if candidate
+            .hold
+            .is_some_and(|hold| hold.is_own_ion || is_dda(hold))
+        {
             *scans = candidate.group.scans(&levels.file)?.to_vec();
         }
     }

@@ -44,6 +44,7 @@ pub struct Plan {
 struct Entry {
     series: usize,
     rt: Option<Interval>,
+    mobility: Option<Interval>,
     /// Absent for a TIC.
     target: Option<Target>,
 }
@@ -108,6 +109,7 @@ impl Plan {
         self.entries.push(Entry {
             series: number,
             rt: request.rt,
+            mobility: request.mobility,
             target: request.target(),
         });
         Ok(())
@@ -137,10 +139,11 @@ impl Plan {
     /// If there is no such request.
     pub fn series(&self, position: usize) -> Series {
         let entry = &self.entries[position];
-        let series = &self.resolver.series()[entry.series];
+        let series = self.resolver.series()[entry.series].clone();
+        let series = series.for_drift_bins(entry.mobility);
         match entry.rt {
             Some(rt) => series.between(rt.low..=rt.high),
-            None => series.clone(),
+            None => series,
         }
     }
 

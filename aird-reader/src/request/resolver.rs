@@ -171,7 +171,7 @@ impl Resolver {
         if known.is_none() {
             let parts = parts_within(&survivors, None);
             let mut series = None;
-            if likeness::check(&parts, is_one_mz).is_ok() {
+            if likeness::check(&parts, search.level, is_one_mz).is_ok() {
                 series = Some(self.add_series(&parts, search)?);
             }
             self.whole_runs.insert(line_up, series);
@@ -181,7 +181,7 @@ impl Resolver {
         }
         // The whole run is of several kinds, but the times asked for may not be.
         let parts = parts_within(&survivors, search.request.rt);
-        likeness::check(&parts, is_one_mz)?;
+        likeness::check(&parts, search.level, is_one_mz)?;
         self.add_series(&parts, search)
     }
 

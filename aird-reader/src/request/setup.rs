@@ -9,6 +9,11 @@ use aird_format::{
 
 use crate::series::Coverage;
 
+/// Filter strings round an m/z by less than this, in Th.
+const SAME_TARGET_TH: f64 = 0.1;
+/// An instrument isolates an isotope at most so far from the ion that it reports, in Th.
+const FURTHEST_ISOTOPE_TH: f64 = 4.0;
+
 /// Holds no NaN, so that it equals itself.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Setup {
@@ -17,6 +22,8 @@ pub struct Setup {
     pub isolations: Vec<Isolation>,
     /// Whether this is a fragment scan that is known to have let all ions through.
     pub is_all_ion: bool,
+    /// Whether the scan is known to have been chosen from the data.
+    pub is_dependent: bool,
     /// The energy where there is no isolation; 0 for an ordinary MS1 scan.
     pub energy: Option<f64>,
     /// One range of everything, if the scan's own are not known.
@@ -80,10 +87,11 @@ impl Hash for Setup {
 impl Setup {
     pub fn of(meta: &SpectrumMeta) -> Self {
         let is_fragment = meta.ms_level > 1;
-        let reactions = match &meta.filter_string {
-            Some(text) if is_fragment => Filter::parse(text).reactions,
-            _ => Vec::new(),
+        let filter = match &meta.filter_string {
+            Some(text) if is_fragment => Filter::parse(text),
+            _ => Filter::default(),
         };
+        let reactions = filter.reactions;
         let stated_energy = meta.precursors.iter().find_map(|it| it.energy);
         let energy = finite(stated_energy.or(meta.source_energy)).map(rounded_energy);
         let channel = Channel::of(meta);
@@ -98,6 +106,7 @@ impl Setup {
             },
             isolations: Vec::new(),
             is_all_ion: false,
+            is_dependent: filter.is_dependent,
             energy: energy.or((!is_fragment).then_some(0.0)),
             coverage: coverage(meta),
             function: meta.function.map(|number| Function {
@@ -170,6 +179,21 @@ impl Isolation {
         }
     }
 
+    /// Whether the window's target is `mz`, as far as a filter string can tell.
+    pub fn has_target(&self, mz: f64) -> bool {
+        (self.stated.target - mz).abs() < SAME_TARGET_TH
+    }
+
+    /// Moves a window that was merely put around the selected ion, as mzXML's are.
+    fn centre_on(&mut self, target: f64) {
+        let shift = target - self.stated.target;
+        let is_around_ion = self.selected_mz == Some(self.stated.target);
+        if is_around_ion && !self.has_target(target) && shift.abs() < FURTHEST_ISOTOPE_TH {
+            self.bounds = Interval::new(self.bounds.low + shift, self.bounds.high + shift);
+            self.stated = Window::new(target, self.stated.bounds.map(|_| self.bounds.into()));
+        }
+    }
+
     fn of(precursor: &Precursor) -> Option<Self> {
         Some(Self {
             selected_mz: finite(precursor.selected_mz),
@@ -185,21 +209,10 @@ fn isolations(
     scan_energy: Option<f64>,
 ) -> Vec<Isolation> {
     let mut isolations: Vec<Isolation> = meta.precursors.iter().filter_map(Isolation::of).collect();
-    // Some converters list only one of the isolations of an MS3 or a multiplexed scan.
-    let mut missing = reactions.len().saturating_sub(isolations.len());
-    let half_width = isolations
-        .first()
-        .and_then(|first| Some(Interval::from(first.stated.bounds?).width() / 2.0));
-    for reaction in reactions {
-        let is_listed = isolations
-            .iter()
-            .any(|it| (it.stated.target - reaction.mz).abs() < 0.1);
-        if missing > 0 && !is_listed && reaction.mz > 0.0 {
-            let bounds = half_width.map(|half| (reaction.mz - half, reaction.mz + half));
-            isolations.push(Isolation::new(Window::new(reaction.mz, bounds), None));
-            missing -= 1;
-        }
+    if let ([only], [reaction], 2) = (&mut isolations[..], reactions, meta.ms_level) {
+        only.centre_on(reaction.mz);
     }
+    add_unlisted(&mut isolations, reactions, meta.ms_level);
     // The stages of an MS3 scan come in either order, so the highest energy stands for all.
     let highest = isolations
         .iter()
@@ -217,6 +230,23 @@ fn isolations(
     isolations
 }
 
+/// Some converters list only some of the isolations of an MS3 or a multiplexed scan.
+fn add_unlisted(isolations: &mut Vec<Isolation>, reactions: &[Reaction], ms_level: u8) {
+    let mut missing = reactions.len().saturating_sub(isolations.len());
+    // The last stage may isolate many fragments at once, so counting tells nothing of the others.
+    let earlier_stages = usize::from(ms_level) - 2;
+    let first_bounds = isolations.first().and_then(|first| first.stated.bounds);
+    let half_width = first_bounds.map(|bounds| Interval::from(bounds).width() / 2.0);
+    for (stage, reaction) in reactions.iter().enumerate() {
+        let is_listed = isolations.iter().any(|it| it.has_target(reaction.mz));
+        if (missing > 0 || stage < earlier_stages) && !is_listed && reaction.mz > 0.0 {
+            let bounds = half_width.map(|half| (reaction.mz - half, reaction.mz + half));
+            isolations.push(Isolation::new(Window::new(reaction.mz, bounds), None));
+            missing = missing.saturating_sub(1);
+        }
+    }
+}
+
 /// The methods of all stages, in an order that does not depend on the converter.
 fn activation(meta: &SpectrumMeta, reactions: &[Reaction]) -> Option<String> {
     let mut methods: Vec<&str> = meta
@@ -224,14 +254,20 @@ fn activation(meta: &SpectrumMeta, reactions: &[Reaction]) -> Option<String> {
         .iter()
         .filter_map(|it| it.activation.as_deref())
         .collect();
-    // Supplemental activation may stand only in the filter string.
-    if methods.is_empty() || methods == ["ETD"] && !reactions.is_empty() {
+    // Older converters write CID for HCD too, and ETD without its supplemental activation.
+    let is_vague = matches!(methods[..], [] | ["CID" | "ETD"]);
+    if is_vague && reactions.iter().any(|it| !it.activation.is_empty()) {
         methods = reactions.iter().map(|it| it.activation.as_str()).collect();
     }
     methods.retain(|method| !method.is_empty());
     methods.sort_unstable();
     methods.dedup();
-    (!methods.is_empty()).then(|| methods.join("+"))
+    let name = methods.join("+");
+    // Requests ignore letter case, so `cid` must be no other kind than `CID`.
+    if !name.contains(char::is_uppercase) {
+        return Some(name.to_uppercase()).filter(|name| !name.is_empty());
+    }
+    Some(name)
 }
 
 fn coverage(meta: &SpectrumMeta) -> Coverage {

@@ -68,7 +68,8 @@ impl Run {
         let number = resolver.require(request)?;
         let series = resolver.series()[number]
             .clone()
-            .for_precursor(request.precursor_mz);
+            .for_precursor(request.precursor_mz)
+            .for_drift_bins(request.mobility);
         Ok(match request.rt {
             Some(rt) => series.between(rt.low..=rt.high),
             None => series,

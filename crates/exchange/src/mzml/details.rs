@@ -52,6 +52,9 @@ fn read_param(details: &mut Details, scope: Scope, param: &Param, header: &Heade
         (Scope::Record, 1000797) => details.scan = mgf::first_scan(param.value),
         (_, 1002815) => _ = details.mobility_kind.get_or_insert(MobilityKind::Inverse),
         (_, 1002476) => _ = details.mobility_kind.get_or_insert(MobilityKind::DriftTime),
+        (_, 0) if param.name == b"drift time" => {
+            details.mobility_kind.get_or_insert(MobilityKind::DriftTime);
+        }
         (Scope::Precursor, _) => {
             if let Some((precursor, value)) = details.precursors.last_mut().zip(number(param.value))
             {

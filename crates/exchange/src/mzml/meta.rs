@@ -37,6 +37,8 @@ struct PrecursorBuilder {
     upper_limit: Option<f64>,
     width: Option<f64>,
     charge: Option<f64>,
+    /// A normalized or an activation energy, or the start of a ramp.
+    other_energy: Option<f64>,
     methods: Methods,
     /// Whether a second selected ion has begun. The model keeps only the first.
     is_past_first_ion: bool,
@@ -106,6 +108,8 @@ impl MetaBuilder {
             (Scope::Product | Scope::ScanWindow, ..) => return,
             (_, 1001581 | 1003371, _) => &mut meta.faims_voltage,
             (_, 1002815 | 1002476, _) => &mut meta.mobility,
+            // So ProteoWizard wrote it before there was a term.
+            (_, 0, _) if param.name == b"drift time" => &mut meta.mobility,
             (_, 0, _) if param.name == b"ion mobility lower limit" => &mut self.mobility_limits.0,
             (_, 0, _) if param.name == b"ion mobility upper limit" => &mut self.mobility_limits.1,
             (_, term, Some(last)) => match term {
@@ -121,6 +125,7 @@ impl MetaBuilder {
                 1000041 => &mut last.charge,
                 1000042 => &mut last.precursor.intensity,
                 1000045 => &mut last.precursor.energy,
+                1000138 | 1000509 | 1002013 => &mut last.other_energy,
                 _ => return,
             },
             _ => return,
@@ -186,6 +191,7 @@ impl PrecursorBuilder {
     fn finish(self) -> Precursor {
         let mut precursor = self.precursor;
         precursor.activation = self.methods.abbreviation().or(precursor.activation);
+        precursor.energy = precursor.energy.or(self.other_energy);
         precursor.charge = self.charge.map(|charge| charge as i32);
         if precursor.lower_offset.is_some() || precursor.upper_offset.is_some() {
             return precursor;
