@@ -13,7 +13,7 @@ mod table;
 
 use aird_format::{Error, Interval, Result};
 use aird_reader::{Request, Run, Trace};
-use aird_swath::{Peak, pick_peaks};
+use aird_swath::{Peak, pick_peaks_within};
 use aird_table::TargetRow;
 
 #[cfg(feature = "view")]
@@ -22,6 +22,8 @@ pub use self::table::{fields, values, write_long, write_wide};
 
 /// How far a trace reaches beyond the times where the apex may lie, in seconds.
 const MARGIN: f64 = 120.0;
+/// A bump that stands out by less than this share of the most prominent peak is never preferred to it.
+const LEAST_SHARE: f64 = 0.01;
 
 /// What holds for all targets.
 #[derive(Clone, Debug)]
@@ -56,6 +58,8 @@ pub struct Measurement {
     pub mz_error_ppm: Option<f64>,
     /// The trace where the peak was looked for, if it was to be kept.
     pub trace: Option<Box<Trace>>,
+    /// Whether there was a trace, but with no point where the apex may lie.
+    misses_times: bool,
 }
 
 /// What one run holds of all targets.
@@ -99,7 +103,7 @@ impl Method {
         let rows = rows.into_iter().enumerate();
         let targets = rows.map(|(position, row)| Target::new(row, position, options));
         Ok(Self {
-            targets: targets.collect(),
+            targets: targets.collect::<Result<_>>()?,
             min_height: options.min_height,
         })
     }
@@ -122,6 +126,9 @@ impl Method {
                 first.reason
             ));
         }
+        result
+            .warnings
+            .extend(self.times_warning(&result.measurements));
         result.warnings.extend(self.minutes_warning(run));
         result.warnings.extend(run.warnings());
         Ok(result)
@@ -132,18 +139,35 @@ impl Method {
         self.targets.iter().map(|target| target.name.as_str())
     }
 
+    /// An empty cell must not pass for a compound that was looked for and is absent.
+    fn times_warning(&self, measurements: &[Measurement]) -> Option<String> {
+        let pairs = self.targets.iter().zip(measurements);
+        let mut missed = pairs.filter(|(_, found)| found.misses_times && found.peak.is_none());
+        let (first, _) = missed.next()?;
+        let Interval { low, high } = first.apex_times;
+        Some(format!(
+            "no scan lies at the times of {} of {} targets; the first is {:?}, from {low} to {high} seconds",
+            1 + missed.count(),
+            self.targets.len(),
+            first.name
+        ))
+    }
+
     /// Times in minutes that pass for seconds all fall in the first sixtieth of the run, where a
     /// peak may well be found, but not the one that was meant.
     fn minutes_warning(&self, run: &Run) -> Option<String> {
         let times = self.targets.iter().filter_map(Target::stated_time);
-        let latest = times.reduce(f64::max)?;
+        let mut times: Vec<f64> = times.collect();
+        times.sort_by(f64::total_cmp);
+        // A list may well have a few targets beyond the run's end.
+        let late = *times.get(times.len().checked_sub(1)? * 9 / 10)?;
         let end = match run.len().checked_sub(1) {
             Some(last) => run.meta(last).ok()?.rt?,
             None => *run.chromatogram(0).ok()?.rt().last()?,
         };
-        (latest * 60.0 <= end).then(|| {
+        (late * 60.0 <= end).then(|| {
             format!(
-                "the run ends at {end:.0} seconds, but the last target is at {latest}; if its times \
+                "the run ends at {end:.0} seconds, but most targets are at {late} or before; if their times \
                  are minutes, say so in the heading, as in \"RT (min)\""
             )
         })
@@ -151,8 +175,10 @@ impl Method {
 
     /// The peak nearest the expected time, or without one the highest.
     fn pick(&self, target: &Target, trace: &Trace) -> Option<Peak> {
-        let mut peaks = pick_peaks(&trace.rt, &trace.intensity);
-        peaks.retain(|peak| target.apex_times.contains(peak.rt) && peak.height >= self.min_height);
+        let mut peaks = pick_peaks_within(&trace.rt, &trace.intensity, target.apex_times);
+        let most = peaks.iter().map(|peak| peak.prominence).fold(0.0, f64::max);
+        peaks
+            .retain(|peak| peak.height >= self.min_height && peak.prominence >= LEAST_SHARE * most);
         let distance = |peak: &Peak| match target.expected_rt {
             Some(expected) => (peak.rt - expected).abs(),
             None => -peak.height,
@@ -173,27 +199,39 @@ impl Method {
             peak,
             mz_error_ppm: None,
             trace: kept,
+            misses_times: !trace
+                .rt
+                .iter()
+                .any(|&time| target.apex_times.contains(time)),
         }
     }
 }
 
 impl Target {
-    fn new(row: TargetRow, position: usize, options: &Options) -> Self {
+    fn new(row: TargetRow, position: usize, options: &Options) -> Result<Self> {
+        let name = row.name.clone().unwrap_or_else(|| row.mz.to_string());
         let mut request = row.request().or(&options.defaults);
         let apex_times = match (row.rt, row.expected_rt) {
             (Some(times), _) => times.into(),
             (None, Some(rt)) => widened(Interval::new(rt, rt), options.rt_window / 2.0),
             (None, None) => request.rt.unwrap_or(Interval::ALL),
         };
+        if let Some(rt) = row.expected_rt.filter(|&rt| !apex_times.contains(rt)) {
+            let Interval { low, high } = apex_times;
+            return Err(Error::invalid(format!(
+                "target {name:?} is expected at {rt} seconds, outside its own range of {low} to {high}; \
+                 each heading needs its unit, as in \"rt_start (min)\""
+            )));
+        }
         request.rt = Some(widened(apex_times, MARGIN)).filter(|&rt| rt != Interval::ALL);
-        Self {
-            name: row.name.unwrap_or_else(|| row.mz.to_string()),
+        Ok(Self {
+            name,
             mz: row.mz,
             request,
             expected_rt: row.expected_rt,
             apex_times,
             keeps_trace: position < options.kept_traces,
-        }
+        })
     }
 
     fn stated_time(&self) -> Option<f64> {

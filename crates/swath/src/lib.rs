@@ -37,7 +37,7 @@ pub use correction::Correction;
 pub use extraction::{Coverage, Extraction, MzWindow, Options, Trace};
 pub use library::{Assay, Library, MAX_ASSAY_TRANSITIONS, MAX_LIBRARY_BYTES, Transition};
 pub use output::{ScoreFormat, TraceFormat};
-pub use picking::{Peak, pick_peaks};
+pub use picking::{Peak, pick_peaks, pick_peaks_within};
 pub use scoring::{
     Area, MobilityScores, OpenMsVersion, PeakGroup, PrecursorScores, ScoreOptions, Scores,
 };

@@ -3,22 +3,22 @@
 //! The trace is smoothed and cut into hills (see [`profile`]). A hill is a peak if it stands out
 //! from the noise. Smoothing only places the apex and the bounds: sizes come from the raw points.
 
+mod noise;
 pub(crate) mod profile;
 
 use std::ops::Range;
 
+use aird_format::Interval;
 use profile::{Hill, Profile, Side};
 
-/// Smoothed noise seldom ranges over this many standard deviations of the raw noise.
-const MIN_PROMINENCE_IN_DEVIATIONS: f64 = 3.5;
-/// Fewer points above the baseline are a spike.
+/// Fewer raised points in a row are a spike.
 const MIN_PEAK_POINTS: usize = 3;
-/// A shorter trace may be all peak, and so shows no noise.
-const MIN_POINTS_FOR_NOISE: usize = 20;
+/// A point is raised by this share of its peak's height, or else by the noise's deviation.
+const RAISED_SHARE: f64 = 0.02;
 /// Room for a long tail, but not for a sloping baseline.
 const MAX_REACH_IN_HALF_WIDTHS: f64 = 8.0;
-/// The median size of the second differences of normal noise with a deviation of 1.
-const MEDIAN_SECOND_DIFFERENCE: f64 = 1.652;
+/// So many empty scans within a peak are a lapse of the spray, and no valley.
+const LONGEST_DROPOUT: usize = 2;
 
 /// A peak of one trace.
 #[derive(Clone, Debug, PartialEq)]
@@ -62,24 +62,38 @@ pub struct Peak {
 /// # Panics
 /// If the slices differ in length.
 pub fn pick_peaks(rt: &[f64], intensity: &[f64]) -> Vec<Peak> {
+    pick_peaks_within(rt, intensity, Interval::ALL)
+}
+
+/// Those of [`pick_peaks`] whose apex lies within `times`. The highest there sets how much the
+/// trace is smoothed, so a peak at another time has no bearing on them.
+///
+/// # Panics
+/// If the slices differ in length.
+pub fn pick_peaks_within(rt: &[f64], intensity: &[f64], times: Interval) -> Vec<Peak> {
     assert_eq!(rt.len(), intensity.len(), "each point needs a time");
+    let bridged = without_dropouts(intensity);
     let mut smoothed = vec![0.0; intensity.len()];
-    profile::smooth(intensity, &mut smoothed);
-    let profile = Profile::new(smoothed);
-    let noise = noise_deviation(intensity);
+    profile::smooth(&bridged, &mut smoothed);
+    let focus = rt.partition_point(|&time| time < times.low)
+        ..rt.partition_point(|&time| time <= times.high);
+    let profile = Profile::focused(smoothed, focus);
+    let noise = noise::deviation(intensity);
+    let noise_range = noise::range(intensity, &profile);
 
     let mut peaks = Vec::new();
-    for hill in profile.hills(MIN_PROMINENCE_IN_DEVIATIONS * noise) {
+    for hill in profile.hills(noise_range) {
         // A trace that rises to its very end does not show where the apex is.
-        if hill.top == 0 || hill.top + 1 == rt.len() {
+        let is_inside = hill.top > 0 && hill.top + 1 < rt.len();
+        if !is_inside || !times.contains(profile.apex(rt, hill.top)) {
             continue;
         }
-        let points = bounds(&profile, &hill, intensity);
+        let points = bounds(&profile, &hill, &bridged);
+        let is_flat = profile.rise(hill.top) <= noise_range;
+        if is_flat || is_spike(&bridged[points.clone()], profile.baseline(), noise) {
+            continue;
+        }
         let values = &intensity[points.clone()];
-        let raised = values.iter().filter(|&&value| value > profile.baseline());
-        if raised.count() < MIN_PEAK_POINTS {
-            continue;
-        }
         let height = values.iter().copied().fold(0.0, f64::max);
         peaks.push(Peak {
             rt: profile.apex(rt, hill.top),
@@ -112,15 +126,29 @@ fn bounds(profile: &Profile, hill: &Hill, intensity: &[f64]) -> Range<usize> {
     first..last + 1
 }
 
-/// Second differences cancel a sloping baseline, and their median ignores the peaks.
-fn noise_deviation(intensity: &[f64]) -> f64 {
-    if intensity.len() < MIN_POINTS_FOR_NOISE {
-        return 0.0;
+/// Whether too few points in a row stand above the baseline.
+fn is_spike(values: &[f64], baseline: f64, noise: f64) -> bool {
+    let height = values.iter().copied().fold(0.0, f64::max) - baseline;
+    let floor = baseline + noise.max(RAISED_SHARE * height);
+    let mut raised = values.split(|&value| value <= floor);
+    raised.all(|in_a_row| in_a_row.len() < MIN_PEAK_POINTS)
+}
+
+/// The trace with each dropout at the lower of the points beside it.
+fn without_dropouts(intensity: &[f64]) -> Vec<f64> {
+    let mut bridged = intensity.to_vec();
+    let stretches: Vec<&[f64]> = intensity
+        .chunk_by(|a, b| (*a == 0.0) == (*b == 0.0))
+        .collect();
+    let mut start = 0;
+    for [before, gap, after] in stretches.array_windows() {
+        start += before.len();
+        let is_dropout = gap[0] == 0.0 && gap.len() <= LONGEST_DROPOUT;
+        if is_dropout && let ([_, .., last], [first, _, ..]) = (before, after) {
+            bridged[start..][..gap.len()].fill(last.min(*first));
+        }
     }
-    let bends = intensity
-        .windows(3)
-        .map(|three| (three[0] - 2.0 * three[1] + three[2]).abs());
-    profile::quantile(bends.collect(), 0.5) / MEDIAN_SECOND_DIFFERENCE
+    bridged
 }
 
 fn trapezoids(rt: &[f64], intensity: &[f64]) -> f64 {

@@ -152,3 +152,20 @@ def test_srm_transitions_are_told_apart(tmp_path):
     np.testing.assert_allclose(found["area"], expected, rtol=0.01)
     with pytest.raises(ValueError, match="give it a precursor_mz"):
         aird.quantify(tmp_path, {"mz": [138.1], "rt": [100]})
+
+
+def test_a_bump_beside_a_high_peak_is_not_taken_for_it(tmp_path):
+    traces = np.array([bell(300, 3, 1e6) + bell(270, 3, share * 1e6) for share in (0.002, 0.05)])
+    with aird.Writer(tmp_path / "run.aird") as writer:
+        for rt, intensity in zip(TIMES, traces.T, strict=True):
+            writer.add(aird.Spectrum([200.1, 300.1], intensity, rt=rt))
+    found = aird.quantify(tmp_path, {"mz": [200.1, 300.1], "rt": [275, 275]}).to_pandas()
+    assert list(found["rt"].round()) == [300, 270]
+
+
+def test_times_that_cannot_be_meant_are_not_taken_for_absence(folder):
+    with pytest.warns(UserWarning, match="no scan lies at the times of 1 of 2 targets"):
+        aird.quantify(folder, {"mz": [200.1, 200.1], "rt": [300, 970]})
+    mixed = {"mz": [200.1], "RT (min)": [5], "rt_start": [4.5], "rt_end": [5.5]}
+    with pytest.raises(aird.AirdError, match="outside its own range"):
+        aird.quantify(folder, mixed)

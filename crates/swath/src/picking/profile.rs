@@ -3,6 +3,8 @@
 //! A *hill* is a maximum that stands out from its neighbours, with the slopes that run down to
 //! the valleys on either side. Single traces and peak groups are both picked from hills.
 
+use std::ops::Range;
+
 /// A binomial kernel.
 const KERNEL: [f64; 7] = [1.0, 6.0, 15.0, 20.0, 15.0, 6.0, 1.0];
 const KERNEL_SUM: f64 = 64.0;
@@ -58,12 +60,18 @@ pub(crate) struct Profile {
 
 impl Profile {
     /// Takes values that have been through [`smooth`] once, and smooths wide peaks further.
-    pub fn new(mut values: Vec<f64>) -> Self {
+    pub fn new(values: Vec<f64>) -> Self {
+        let all = 0..values.len();
+        Self::focused(values, all)
+    }
+
+    /// [`Profile::new`] for the peaks that have their tops among some points.
+    pub fn focused(mut values: Vec<f64>, focus: Range<usize>) -> Self {
         let mut baseline = 0.0;
         if values.len() >= MIN_POINTS_FOR_BASELINE {
             baseline = quantile(values.clone(), BASELINE_QUANTILE);
         }
-        let variance = (SMOOTHING_SHARE * highest_width(&values, baseline) as f64).powi(2);
+        let variance = (SMOOTHING_SHARE * highest_width(&values, focus, baseline) as f64).powi(2);
         let passes = ((variance / KERNEL_VARIANCE) as usize).min(MAX_SMOOTHING_PASSES);
         for _ in 1..passes {
             smooth(&values.clone(), &mut values);
@@ -78,6 +86,17 @@ impl Profile {
     /// How far a point lies above the baseline.
     pub fn height(&self, point: usize) -> f64 {
         self.values[point] - self.baseline
+    }
+
+    /// How far a point lies above the lowest of all, which even a trace with no baseline shows.
+    pub fn rise(&self, point: usize) -> f64 {
+        self.values[point] - self.values.iter().copied().fold(f64::INFINITY, f64::min)
+    }
+
+    /// Those of all the maxima, however small.
+    pub fn prominences(&self) -> Vec<f64> {
+        let maxima = self.maxima().into_iter();
+        maxima.map(|(_, prominence)| prominence).collect()
     }
 
     /// The hills in order of time. Lesser maxima count as part of a neighbour.
@@ -207,9 +226,9 @@ impl Profile {
     }
 }
 
-/// The number of points around the highest one that lie above half its height.
-fn highest_width(values: &[f64], baseline: f64) -> usize {
-    let Some(top) = (0..values.len()).max_by(|&a, &b| values[a].total_cmp(&values[b])) else {
+/// The number of points around the highest one in `focus` that lie above half its height.
+fn highest_width(values: &[f64], focus: Range<usize>, baseline: f64) -> usize {
+    let Some(top) = focus.max_by(|&a, &b| values[a].total_cmp(&values[b])) else {
         return 0;
     };
     let half = f64::midpoint(values[top], baseline);

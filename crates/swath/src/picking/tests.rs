@@ -71,6 +71,48 @@ fn noise_and_spikes_are_no_peaks() {
     assert_eq!(pick_peaks(&[], &[]), []);
 }
 
+#[test]
+fn noise_of_other_shapes_is_no_peak_either() {
+    let rt = times(500);
+    for seed in 0..20 {
+        let mut noise = noise(seed);
+        let white: Vec<f64> = (0..504).map(|_| 1000.0 + 100.0 * noise()).collect();
+        let filtered: Vec<f64> = white.windows(5).map(|five| five.iter().sum()).collect();
+        let above_threshold = |&value: &f64| if value > 1130.0 { value } else { 0.0 };
+        let sparse: Vec<f64> = white[..500].iter().map(above_threshold).collect();
+        let mut spiked = white[..500].to_vec();
+        spiked[77] = 1e5;
+        for intensity in [filtered, sparse, spiked] {
+            assert_eq!(pick_peaks(&rt, &intensity), [], "{seed}");
+        }
+        assert_eq!(pick_peaks(&rt[..16], &white[..16]), [], "{seed}");
+    }
+}
+
+#[test]
+fn empty_scans_do_not_split_a_peak() {
+    let rt = times(100);
+    let mut intensity: Vec<f64> = rt
+        .iter()
+        .map(|&time| (1e4 * bell(time, 50.0, 6.0)).round())
+        .collect();
+    intensity[50..52].fill(0.0);
+    let peaks = pick_peaks(&rt, &intensity);
+    assert_eq!(peaks.len(), 1);
+    assert!(peaks[0].area > 0.99 * intensity.iter().sum::<f64>());
+}
+
+#[test]
+fn a_broad_peak_at_another_time_does_not_merge_narrow_ones() {
+    let rt = times(600);
+    let all = |&time: &f64| {
+        bell(time, 100.0, 2.0) + bell(time, 110.0, 2.0) + 2.0 * bell(time, 400.0, 40.0)
+    };
+    let intensity: Vec<f64> = rt.iter().map(all).collect();
+    let peaks = pick_peaks_within(&rt, &intensity, Interval::new(50.0, 150.0));
+    assert_eq!(peaks.len(), 2);
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         rng_seed: proptest::test_runner::RngSeed::Fixed(1),
