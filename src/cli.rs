@@ -7,6 +7,7 @@ mod destination;
 mod exec;
 #[cfg(feature = "swath")]
 mod extract;
+mod folders;
 mod info;
 #[cfg(feature = "mount")]
 mod mount;

@@ -11,6 +11,7 @@ use aird_format::Result;
 use aird_reader::Run;
 use aird_writer::Output;
 pub use args::Args;
+pub use batch::sources_in;
 use batch::{Batch, Job, Totals};
 use display::{Bar, say};
 
@@ -60,7 +61,7 @@ fn perform(job: &Job, args: &Args, options: &Options) -> Result<Outcome> {
         && let Some(output) = output_path(&job.input, &job.destination, options)
         && output.is_file()
     {
-        if let Some(doubt) = doubt_about(&output, &job.input) {
+        if let Some(doubt) = doubt_about(&output, &job.input, options) {
             say(format_args!("warning: {name}: skipped, but {doubt}"));
         } else if !args.quiet {
             say(format_args!("{}: exists; skipped", output.display()));
@@ -101,7 +102,7 @@ fn spare(table: &Path, job: &Job, options: &Options) -> Result<()> {
 
 /// Why an existing Aird file may not be the input's, as far as opening it tells. Whoever resumes
 /// an archive is about to delete the sources.
-fn doubt_about(output: &Path, input: &Path) -> Option<String> {
+fn doubt_about(output: &Path, input: &Path, options: &Options) -> Option<String> {
     if OutputFormat::from_path(output) != Some(OutputFormat::Aird) {
         return None;
     }
@@ -109,6 +110,10 @@ fn doubt_about(output: &Path, input: &Path) -> Option<String> {
         Ok(run) => run,
         Err(error) => return Some(format!("its output does not open: {error}")),
     };
+    let precision = run.index().precision;
+    if (options.lossless || options.original) && !precision.is_lossless() {
+        return Some(format!("{} is not lossless: {precision}", output.display()));
+    }
     let description = &run.index().description;
     let input_file = fs::metadata(input).ok().filter(|it| it.is_file())?;
     let is_named_source = description.source_name.as_deref()? == input.file_name()?;

@@ -17,7 +17,7 @@ use aird_table::escape_cell;
 use serde::Serialize;
 
 use self::{acquisition::Acquisition, summary::bits_per_point};
-use super::{destination::warn, values::Cell};
+use super::{destination::warn, folders::runs_at, values::Cell};
 
 /// Describe a run: its instrument, kind of acquisition, ranges and precision
 ///
@@ -25,11 +25,11 @@ use super::{destination::warn, values::Cell};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   aird info run.aird
-  aird info archive/*.aird
+  aird info archive/
   aird info run.aird --json
   aird info run.aird --sizes")]
 pub struct Args {
-    /// Aird files or URLs
+    /// Aird files, URLs, or trees of Aird files
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Print the index as JSON, for programs; for several files, a list
@@ -59,10 +59,13 @@ struct Size {
     bytes: u64,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub fn run(mut args: Args) -> Result<()> {
+    let has_folders = args.files.iter().any(|path| path.is_dir());
+    let runs = args.files.iter().map(|path| runs_at(path, true));
+    args.files = runs.collect::<Result<Vec<_>>>()?.concat();
     let mut out = BufWriter::new(io::stdout().lock());
     let done = match &args.files[..] {
-        [file] => describe_one(&mut out, file, &args),
+        [file] if !has_folders => describe_one(&mut out, file, &args),
         _ => describe_several(&mut out, &args),
     };
     out.flush()?;

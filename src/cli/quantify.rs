@@ -2,7 +2,6 @@
 
 use std::{
     collections::HashMap,
-    fs,
     path::{Path, PathBuf},
 };
 
@@ -15,6 +14,7 @@ use rayon::prelude::*;
 
 use super::{
     destination::{Destination, Times, table_format, tell, warn_of},
+    folders::runs_at,
     selection::Selection,
     thread_count,
 };
@@ -38,6 +38,9 @@ pub struct Args {
     /// xic`; the flags fill in what a row leaves out
     #[arg(long, value_name = "FILE")]
     targets: PathBuf,
+    /// Take the runs in a folder's whole tree
+    #[arg(short, long)]
+    recursive: bool,
     /// Plus or minus this much, in ppm, Th or Da [default: 10ppm; for SRM chromatograms, 0.35Th]
     #[arg(long, value_name = "WIDTH")]
     tolerance: Option<Tolerance>,
@@ -69,7 +72,7 @@ pub fn run(args: Args) -> Result<()> {
     let mut failures = 0;
     let mut paths = Vec::new();
     for given in &args.runs {
-        match runs_at(given) {
+        match runs_at(given, args.recursive) {
             Ok(found) => paths.extend(found),
             Err(error) => {
                 tell(format_args!("error: {}", error.in_file(given.display())));
@@ -121,28 +124,6 @@ fn method(args: &Args) -> Result<Method> {
     }
     warn_of(&args.targets, &targets.warnings);
     Method::new(targets.rows, &options)
-}
-
-/// The run at a path, or the Aird files in a folder, by name.
-fn runs_at(path: &Path) -> Result<Vec<PathBuf>> {
-    if !path.is_dir() {
-        return Ok(vec![path.to_owned()]);
-    }
-    let mut runs = Vec::new();
-    for entry in fs::read_dir(path)? {
-        let entry = entry?;
-        let name = entry.file_name().to_string_lossy().to_lowercase();
-        if name.ends_with(".aird") && !name.starts_with('.') {
-            runs.push(entry.path());
-        }
-    }
-    if runs.is_empty() {
-        return Err(Error::not_found(
-            "holds no .aird files; `aird convert` makes them",
-        ));
-    }
-    runs.sort();
-    Ok(runs)
 }
 
 /// A run is named after its file, or by its whole path where that would not tell it from another.

@@ -1,6 +1,8 @@
+mod tree;
+
 use std::{
     io::{self, Write},
-    path::PathBuf,
+    path::{Path, PathBuf},
 };
 
 use aird_format::{Error, Precision, Result};
@@ -12,11 +14,12 @@ use crate::convert::{Comparison, Restoration, compare, ranges, restoration};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   aird verify run.aird
-  aird verify run.aird --source run.mzML")]
+  aird verify run.aird --source run.mzML
+  aird verify archive/ --source runs/")]
 pub struct Args {
-    /// The Aird file
+    /// The Aird file, or a tree of them
     file: PathBuf,
-    /// Compare every value with this file, against the recorded bounds
+    /// Compare every value with this file or tree, against the recorded bounds
     #[arg(long, value_name = "FILE")]
     source: Option<PathBuf>,
     /// Do not restore a lossless file's source to check its SHA-256, which is slow for zlib arrays
@@ -25,14 +28,20 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let run = Run::open(&args.file)?;
+    if args.file.is_dir() {
+        return tree::verify(&args.file, args.source.as_deref(), args.quick);
+    }
+    report_on(&Run::open(&args.file)?, args.source.as_deref(), args.quick)
+}
+
+fn report_on(run: &Run, source: Option<&Path>, quick: bool) -> Result<()> {
     // The verdict is the exit status, so a closed pipe must not replace it.
     let mut lines = Vec::new();
-    let verdict = verify(&run, &args, &mut lines);
+    let verdict = verify(run, source, quick, &mut lines);
     verdict.and(io::stdout().write_all(&lines).map_err(Error::from))
 }
 
-fn verify(run: &Run, args: &Args, out: &mut impl Write) -> Result<()> {
+fn verify(run: &Run, source: Option<&Path>, quick: bool, out: &mut impl Write) -> Result<()> {
     let damage = run.verify()?;
     for part in &damage {
         writeln!(out, "damaged: {part}")?;
@@ -69,11 +78,11 @@ fn verify(run: &Run, args: &Args, out: &mut impl Write) -> Result<()> {
         run.name()
     )?;
     let mut comparison = None;
-    if let Some(source) = &args.source {
+    if let Some(source) = source {
         let found = comparison.insert(compare(run, source)?);
         describe(found, &index.precision, out)?;
     }
-    if !args.quick && comparison.as_ref().is_none_or(|found| found.same_markup) {
+    if !quick && comparison.as_ref().is_none_or(|found| found.same_markup) {
         let is_other_file = comparison.is_some_and(|found| found.same_file == Some(false));
         describe_export(&restoration(run)?, is_other_file, out)?;
     }

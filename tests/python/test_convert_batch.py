@@ -101,6 +101,33 @@ def test_a_skipped_output_that_cannot_be_right_is_named(aird, archive):
     assert "top.mzML: skipped, but its output does not open" in cut
 
 
+def test_a_lossy_file_does_not_pass_for_an_archive(aird, archive):
+    aird("convert", archive, "-r")
+    done = aird("convert", archive, "-r", "--skip-existing", "--lossless")
+    assert done.stderr.count("is not lossless") == 4
+
+
+def test_a_tree_is_proved_against_its_sources(aird, archive, tmp_path):
+    stored = tmp_path / "stored"
+    aird("convert", archive, "-r", "--lossless", "-o", stored)
+    assert last_line(aird("verify", stored, "--source", archive)) == "verified 4 runs; 0 failed"
+    assert len(aird("info", stored).stdout.splitlines()) == 1 + 4
+
+    write(archive, {"2024/run.mzML": mzml(spectrum()), "2023/new.mzML": RUN})
+    done = aird("verify", stored, "--source", archive, status=1)
+    assert "run.aird: does not match" in done.stderr
+    assert "new.mzML: has no Aird file" in done.stderr
+    assert last_line(done) == "error: verified 3 runs; 2 failed"
+
+
+def test_runs_in_deeper_folders_are_quantified_or_warned_of(aird, archive, tmp_path):
+    aird("convert", archive, "-r")
+    (tmp_path / "targets.csv").write_text("mz\n100.5\n")
+    command = ["quantify", archive, "--targets", tmp_path / "targets.csv"]
+    assert "only --recursive takes" in aird(*command).stderr
+    assert len(aird(*command, "--recursive").stdout.splitlines()) == 1 + 4
+
+
 def test_the_last_line_counts_the_failures(aird, archive):
     write(archive, {"2023/cut.mzML": RUN[:900], "2024/run.aird.json": "mine"})
     (archive / "moved.mzML").symlink_to("nowhere")

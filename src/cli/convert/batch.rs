@@ -6,6 +6,7 @@
 mod search;
 mod totals;
 
+pub use search::sources_in;
 use std::{
     collections::HashMap,
     fs,

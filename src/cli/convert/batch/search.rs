@@ -5,13 +5,15 @@
 
 use std::{
     collections::HashSet,
-    fs, io,
     path::{Path, PathBuf},
 };
 
 use aird_format::Error;
 
-use crate::convert::{Content, Destination, Options, OutputFormat};
+use crate::{
+    cli::folders::visible_entries,
+    convert::{Content, Destination, Options, OutputFormat},
+};
 
 /// Vendors' runs that no conversion reads. Whoever archives a folder must hear of them.
 const VENDOR_EXTENSIONS: [&str; 5] = ["d", "lcd", "raw", "wiff", "wiff2"];
@@ -19,6 +21,11 @@ const VENDOR_EXTENSIONS: [&str; 5] = ["d", "lcd", "raw", "wiff", "wiff2"];
 /// Whether `path` is a folder to look for runs in, and not itself a run.
 pub fn is_folder_of_runs(path: &Path) -> bool {
     path.is_dir() && !aird_bruker::is_vendor_run(path)
+}
+
+/// What `aird convert --recursive` would take from a tree of sources.
+pub fn sources_in(tree: &Path) -> Found {
+    Search::new(tree, true, &Destination::BesideInput).finish(&Options::default())
 }
 
 /// The runs to convert, in the order of their paths.
@@ -73,7 +80,7 @@ impl Search {
     /// Notes the runs directly in `folder`, and returns the folders in it.
     fn look_in(&mut self, folder: &Path) -> Vec<PathBuf> {
         let paths = visible_entries(folder).unwrap_or_else(|error| {
-            let failure = Error::from(error).in_file(folder.display());
+            let failure = error.in_file(folder.display());
             self.found.failures.push(failure);
             Vec::new()
         });
@@ -168,19 +175,6 @@ impl Search {
         }
         Error::not_found(cause).in_file(self.root.display())
     }
-}
-
-/// Hidden entries are the system's own, such as macOS's `._run.mzML` or a share's `.snapshot`.
-fn visible_entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
-    let mut paths = Vec::new();
-    for entry in fs::read_dir(folder)? {
-        let entry = entry?;
-        if !entry.file_name().as_encoded_bytes().starts_with(b".") {
-            paths.push(entry.path());
-        }
-    }
-    paths.sort();
-    Ok(paths)
 }
 
 fn stem(run: &Path) -> Option<PathBuf> {
