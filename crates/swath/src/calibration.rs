@@ -7,7 +7,7 @@
 mod fit;
 mod search;
 
-use std::fmt;
+use std::{collections::HashMap, fmt};
 
 use aird_format::Result;
 use aird_reader::Run;
@@ -15,7 +15,9 @@ use aird_reader::Run;
 use fit::{MobilityFit, MzFit, TimeFit};
 use search::{Hit, Search};
 
-use crate::{Correction, FitOptions, Library, MzWindow, Options, TimeModel};
+use crate::{
+    Correction, FitOptions, Library, MzWindow, Options, TimeModel, picking::profile::quantile,
+};
 
 /// Anchors are sought in at least this width, and in the wider one if that fails.
 const SEARCH_PPM: f64 = 50.0;
@@ -26,6 +28,9 @@ const TYPICAL_MZ: f64 = 700.0;
 const MIN_ANCHORS_FOR_CURVE: usize = 20;
 /// Fewer hits from the library may well be chance.
 const MIN_LIBRARY_HITS: usize = 20;
+
+/// Two times on one scale differ by less than this share of the anchors' range.
+const SAME_SCALE_SHARE: f64 = 0.1;
 
 /// What a [`Calibration`] may choose. By default it chooses everything.
 ///
@@ -89,6 +94,10 @@ impl Calibration {
             options: given.clone(),
             report: vec![format!("time mapping: {}", time.map)],
         };
+
+        calibration
+            .report
+            .extend(time_scale_warning(anchors, library));
 
         search.options.correction = Correction::of_mz(&hits);
         search.options.rt_window = time.window(&hits).max(Options::default().rt_window);
@@ -211,4 +220,29 @@ impl fmt::Display for Calibration {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.report.join("\n"))
     }
+}
+
+/// The anchors' fit is applied to the library's times, which must therefore be on their scale.
+fn time_scale_warning(anchors: &Library, library: &Library) -> Option<String> {
+    let mut times = HashMap::new();
+    for anchor in anchors
+        .assays()
+        .iter()
+        .filter(|it| !it.modified_sequence.is_empty())
+    {
+        times.extend(anchor.rt.map(|rt| (&anchor.modified_sequence, rt)));
+    }
+    let earliest = times.values().copied().reduce(f64::min)?;
+    let latest = times.values().copied().reduce(f64::max)?;
+    let mut distances = Vec::new();
+    for assay in library.assays() {
+        if let (Some(own), Some(other)) = (assay.rt, times.get(&assay.modified_sequence)) {
+            distances.push((own - other).abs());
+        }
+    }
+    (quantile(distances, 0.5) > SAME_SCALE_SHARE * (latest - earliest)).then(|| {
+        "warning: the library has other times than the anchors for the same peptides; \
+         both must be on one scale"
+            .to_owned()
+    })
 }

@@ -164,8 +164,8 @@ def test_a_bump_beside_a_high_peak_is_not_taken_for_it(tmp_path):
 
 
 def test_times_that_cannot_be_meant_are_not_taken_for_absence(folder):
-    with pytest.warns(UserWarning, match="no scan lies at the times of 1 of 2 targets"):
+    with pytest.warns(aird.AirdWarning, match="no scan lies at the times of 1 of 2 targets"):
         aird.quantify(folder, {"mz": [200.1, 200.1], "rt": [300, 970]})
     mixed = {"mz": [200.1], "RT (min)": [5], "rt_start": [4.5], "rt_end": [5.5]}
-    with pytest.raises(aird.AirdError, match="outside its own range"):
+    with pytest.raises(ValueError, match="outside its own range"):
         aird.quantify(folder, mixed)
