@@ -5,7 +5,7 @@ use aird::{Request, Run};
 fn main() -> aird::Result<()> {
     let run = Run::open("archive/a.aird")?;
     println!("{} points in the first spectrum", run.spectrum(0)?.mz.len());
-    let trace = run.trace(&Request::default().with_mz(445.12))?;
+    let trace = run.trace(&Request::default().with_mz(853.959))?;
     println!("{} points in the XIC", trace.rt.len());
     Ok(())
 }
