@@ -158,6 +158,11 @@ TRACES = {
     ),
 }
 MZML_TRACES = {
+    "dda that repeats itself, as PASEF does": (
+        3 * [ms2(mz + 0.5, selected=mz) for mz in (391, 445)],
+        "--ms-level 2",
+        [1, 2, 3, 4, 5, 6],
+    ),
     "unmarked lock mass": ([waters(f) for f in (1, 2, 1, 1, 2)], "", [1, 3, 4]),
     "marked lock mass": ([Scan(), Scan(terms=(term(1000928),)), Scan()], "", [1, 3]),
     "lock mass by its function": ([waters(f) for f in (1, 2, 1, 1, 2)], "--function 2", [2, 5]),

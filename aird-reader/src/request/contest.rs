@@ -121,7 +121,10 @@ pub fn survivors<'a>(
                 continue;
             }
             let share_cycles = mark_shared_cycles(&own, theirs, surveys, &mut is_beaten);
-            if share_cycles && let Some(run) = levels.file.store.rt_range() {
+            if share_cycles
+                && search.level.has_fixed_cycle
+                && let Some(run) = levels.file.store.rt_range()
+            {
                 mark_cut_off_cycles(&own.times, &theirs.times, surveys, run, &mut is_beaten);
             }
             // DDA returns to a precursor when it likes, which is no taking of turns.
@@ -212,15 +215,12 @@ fn mark_cut_off_cycles(
     run: Interval,
     is_beaten: &mut [bool],
 ) {
-    let (&[first, second, ..], &[.., last], &[first_survey, .., last_survey]) =
-        (better, better, surveys)
-    else {
+    let (Some(&last), &[first_survey, .., last_survey]) = (better.last(), surveys) else {
         return;
     };
-    let whole = worse.partition_point(|&time| time < first_survey)
-        ..worse.partition_point(|&time| time < last_survey);
-    let begins_with_run = first - first_survey <= second - first;
-    if !begins_with_run || is_beaten[whole.clone()].contains(&false) {
+    let before = |limit: f64| worse.partition_point(|&time| time < limit);
+    let whole = before(first_survey)..before(last_survey);
+    if is_beaten[whole.clone()].contains(&false) {
         return;
     }
     is_beaten[..whole.start].fill(true);

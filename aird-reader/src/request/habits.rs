@@ -213,7 +213,7 @@ fn plain_range(setup: &Setup) -> Option<Interval> {
 
 /// Whether the same windows come round again and again, as in DIA and PRM and unlike DDA.
 pub fn windows_cycle(setups: &[Counted]) -> bool {
-    let dependent = setups.iter().filter(|(setup, _)| setup.is_dependent);
+    let dependent = setups.iter().filter(|(setup, _)| seems_dependent(setup));
     if 2 * dependent.count() > setups.len() {
         return false;
     }
@@ -223,6 +223,27 @@ pub fn windows_cycle(setups: &[Counted]) -> bool {
     let are_few = windows.0.len() <= MOST_RARE_WINDOWS || scans >= FREQUENT_SCANS * windows.0.len();
     let are_wide = windows.are_mostly_wider_than(NARROWEST_DIA_WINDOW);
     recur && (are_few || are_wide)
+}
+
+/// Whether no window is scheduled for just a part of the run.
+pub fn windows_come_equally_often(setups: &[Counted]) -> bool {
+    let windows = windows_of(setups);
+    let rounds = windows.0.iter().map(|&(_, rounds)| rounds);
+    let fewest = rounds.clone().min().unwrap_or(0);
+    // The ends of the run may cut a cycle short.
+    rounds.max().is_some_and(|most| most <= fewest + 1)
+}
+
+/// A method names its targets, while DDA may report another isotope than the one that it isolated.
+fn seems_dependent(setup: &Setup) -> bool {
+    let reports_other_ion = |isolation: &Isolation| {
+        let is_narrow = isolation.bounds.width() <= NARROWEST_DIA_WINDOW;
+        is_narrow
+            && isolation
+                .selected_mz
+                .is_some_and(|ion| !isolation.has_target(ion))
+    };
+    setup.is_dependent || setup.isolations.first().is_some_and(reports_other_ion)
 }
 
 /// Each window with the number of times that it came round.

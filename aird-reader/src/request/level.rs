@@ -31,6 +31,8 @@ pub struct Level {
     pub groups: Vec<Group>,
     /// Whether the same windows come round again and again, as in DIA and PRM and unlike DDA.
     pub is_cyclic: bool,
+    /// Whether each window comes as often as any other, but for the cycles at the run's ends.
+    pub has_fixed_cycle: bool,
     /// The Waters function that is taken for the lock mass, though nothing marks it so.
     pub presumed_lock_mass: Option<u32>,
     /// The groups with no isolation.
@@ -109,6 +111,7 @@ impl Level {
             habits::widen_to_stored(&mut setups, stored);
         }
         let is_cyclic = habits::windows_cycle(&setups);
+        let has_fixed_cycle = is_cyclic && habits::windows_come_equally_often(&setups);
         habits::guess_widths(&mut setups, is_cyclic);
 
         // Setups that differed only in what was misleading are now equal.
@@ -117,6 +120,7 @@ impl Level {
             merged.add(group.setup, group.members);
         }
         let mut level = Self::indexed(number, merged.into_groups(), is_cyclic);
+        level.has_fixed_cycle = has_fixed_cycle;
         if number == 1 {
             level.presumed_lock_mass = level.unmarked_lock_mass(&levels.file)?;
         }
@@ -139,6 +143,7 @@ impl Level {
         reaches.sort_by(|(a, _), (b, _)| a.low.total_cmp(&b.low));
         Self {
             number,
+            has_fixed_cycle: false,
             groups,
             is_cyclic,
             presumed_lock_mass: None,

@@ -35,7 +35,7 @@ pub fn range(intensity: &[f64], profile: &Profile) -> f64 {
     let scatter = RANGE_IN_DEVIATIONS * deviation(intensity);
     scatter
         .max(blip_height(intensity))
-        .max(ripple_range(profile))
+        .max(ripple_range(intensity, profile))
 }
 
 /// Where an instrument leaves out what is below a threshold, noise shows only as lone points.
@@ -53,7 +53,11 @@ fn blip_height(intensity: &[f64]) -> f64 {
 }
 
 /// Noise that the instrument has filtered differs little from point to point, but still ripples.
-fn ripple_range(profile: &Profile) -> f64 {
+fn ripple_range(intensity: &[f64], profile: &Profile) -> f64 {
+    if intensity.len() < LONG_TRACE_POINTS {
+        // Too few points to tell noise by, so a peak must stand well above the lowest.
+        return quantile(intensity.to_vec(), 0.0) / 2.0;
+    }
     let prominences = profile.prominences();
     if prominences.len() < FEWEST_RIPPLES {
         return 0.0;
