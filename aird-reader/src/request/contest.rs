@@ -215,12 +215,14 @@ fn mark_cut_off_cycles(
     run: Interval,
     is_beaten: &mut [bool],
 ) {
-    let (Some(&last), &[first_survey, .., last_survey]) = (better.last(), surveys) else {
+    let (&[first, second, ..], &[first_survey, .., last_survey]) = (better, surveys) else {
         return;
     };
+    let last = better[better.len() - 1];
+    let begins_with_run = first - first_survey <= second - first;
     let before = |limit: f64| worse.partition_point(|&time| time < limit);
     let whole = before(first_survey)..before(last_survey);
-    if is_beaten[whole.clone()].contains(&false) {
+    if !begins_with_run || is_beaten[whole.clone()].contains(&false) {
         return;
     }
     is_beaten[..whole.start].fill(true);

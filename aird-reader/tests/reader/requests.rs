@@ -11,7 +11,7 @@ use crate::samples::{options, stored};
 
 const SCHEMES: u64 = 150;
 /// Schedules in which a window outlasts those that beat it, or the cycles change their length.
-const HARD_SCHEMES: [u64; 6] = [243, 371, 482, 799, 1094, 1735];
+const HARD_SCHEMES: [u64; 7] = [243, 371, 482, 799, 810, 1094, 1735];
 const REQUESTS: usize = 25;
 
 #[derive(Debug, PartialEq)]
