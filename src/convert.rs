@@ -60,7 +60,8 @@ pub fn convert(
     options: &Options,
     mut progress: impl FnMut(Option<f64>) -> ControlFlow<()> + Send,
 ) -> Result<Report> {
-    let (input, output) = (input.as_ref(), output.into());
+    let input = input.as_ref();
+    let output = output.into();
     let mut work = || run(input, &output, options, &mut Progress::new(&mut progress));
     let done = match options.threads {
         None => work(),

@@ -81,18 +81,18 @@ impl Upstream {
     fn census(&self) -> &Census {
         self.census.get_or_init(|| {
             let mut index = Index::default();
-            (index.format, index.version) = (self.reader.generation(), 0);
+            index.format = self.reader.generation();
+            index.version = 0;
             index.description = self.reader.description();
             let mut highest = 0.0;
-            (index.spectra, index.chromatograms) = (
-                self.reader.metas().len(),
-                self.reader.chromatogram_metas().len(),
-            );
+            index.spectra = self.reader.metas().len();
+            index.chromatograms = self.reader.chromatogram_metas().len();
             self.reader
                 .metas()
                 .iter()
                 .for_each(|meta| index.include_rt(meta.rt));
-            let (mut points, mut failures) = (vec![0; index.spectra], Vec::new());
+            let mut points = vec![0; index.spectra];
+            let mut failures = Vec::new();
             for (block, positions) in self.blocks.iter().zip(&self.positions) {
                 let mut block = block.clone();
                 // Whatever stops the fetch will stop the reads too, and be reported there.

@@ -76,11 +76,13 @@ impl Blocks {
             None => channel.mobility_range.is_some(),
         };
         if mixed {
-            (channel.window, channel.mobility_range) = (None, None);
+            channel.window = None;
+            channel.mobility_range = None;
         }
         if self.list.len() >= MOST_BLOCKS && !self.numbers.contains_key(&(channel.key(), mixed)) {
             let level = channel.ms_level;
-            (channel, mixed) = (Channel::default(), true);
+            channel = Channel::default();
+            mixed = true;
             channel.ms_level = level;
         }
         *self
@@ -88,7 +90,8 @@ impl Blocks {
             .entry((channel.key(), mixed))
             .or_insert_with(|| {
                 let mut block = Block::default();
-                (block.channel, block.mixed) = (channel, mixed);
+                block.channel = channel;
+                block.mixed = mixed;
                 self.list.push(block);
                 self.list.len() - 1
             })

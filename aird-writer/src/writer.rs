@@ -101,8 +101,9 @@ impl<W: Write + Send> Writer<W> {
     pub fn new(sink: W, options: Options) -> Result<Self> {
         options.validate()?;
         let mut index = Index::default();
-        (index.precision, index.codec, index.layers) =
-            (options.precision, options.codec, options.layers);
+        index.precision = options.precision;
+        index.codec = options.codec;
+        index.layers = options.layers;
         Ok(Self {
             options,
             index,
@@ -142,7 +143,8 @@ impl<W: Write + Send> Writer<W> {
 
     /// Adds the next spectrum with the source's text for it, which is kept byte for byte.
     pub fn push_with_markup(&mut self, mut spectrum: Spectrum, markup: Vec<u8>) -> Result<()> {
-        let (position, meta) = (self.index.spectra, &spectrum.meta);
+        let position = self.index.spectra;
+        let meta = &spectrum.meta;
         record::check(&spectrum, &meta.id, &meta.precursors, &markup)
             .and_then(|()| record::check_facts(meta))
             .map_err(|error| error.at(place("spectrum", position, &meta.id)))?;
@@ -163,7 +165,8 @@ impl<W: Write + Send> Writer<W> {
             chromatogram.time,
             chromatogram.intensity,
         );
-        (points.arrays, points.meta.index) = (chromatogram.arrays, self.index.chromatograms);
+        points.arrays = chromatogram.arrays;
+        points.meta.index = self.index.chromatograms;
         let row = Row::of_chromatogram(chromatogram.meta);
         record::check(&points, &row.id, &row.precursors, &markup)
             .map_err(|error| error.at(place("chromatogram", points.meta.index, &row.id)))?;
@@ -224,11 +227,9 @@ impl<W: Write + Send> Writer<W> {
         };
         for ((mut spectrum, block), ascending) in spectra.into_iter().zip(blocks).zip(ascending) {
             let meta = mem::take(&mut spectrum.meta);
-            (
-                spectrum.meta.index,
-                spectrum.meta.ms_level,
-                spectrum.meta.representation,
-            ) = (meta.index, meta.ms_level, meta.representation);
+            spectrum.meta.index = meta.index;
+            spectrum.meta.ms_level = meta.ms_level;
+            spectrum.meta.representation = meta.representation;
             spectrum.meta.analyser.clone_from(&meta.analyser);
             self.index.points += spectrum.mz.len() as u64;
             self.index.include_rt(meta.rt);
@@ -308,7 +309,8 @@ impl<W: Write + Send> Writer<W> {
         groups.sort_by_key(|stacks| stacks[0].values / stacks[0].layers.len());
         let mut groups = groups.into_iter().peekable();
         while groups.peek().is_some() || !self.drafts.is_empty() {
-            let (mut wave, mut values) = (Vec::<Vec<Stack>>::new(), 0);
+            let mut wave = Vec::<Vec<Stack>>::new();
+            let mut values = 0;
             while let Some(group) = groups.next_if(|_| values < WAVE_VALUES) {
                 values += group.iter().map(|stack| stack.values).sum::<usize>();
                 wave.push(group);

@@ -91,7 +91,9 @@ pub fn run(args: Args) -> Result<()> {
         path.map(|path| Output::create(path, args.force))
             .transpose()
     });
-    let (mut mzml, mut library, mut truth) = (mzml?, library?, truth?);
+    let mut mzml = mzml?;
+    let mut library = library?;
+    let mut truth = truth?;
 
     for path in [&args.library, &args.truth].into_iter().flatten() {
         if TableFormat::of_path(path).is_ok_and(|format| format != TableFormat::Tsv) {
@@ -115,7 +117,8 @@ pub fn run(args: Args) -> Result<()> {
         .try_for_each(Output::commit)?;
 
     if let Some(path) = &args.output {
-        let (name, spectra) = (path.display(), run.spectra().len());
+        let name = path.display();
+        let spectra = run.spectra().len();
         writeln!(
             io::stderr(),
             "{name}: {spectra} synthetic spectra, {planted} planted peptides"

@@ -71,7 +71,8 @@ fn verify(run: &Run, source: Option<&Path>, quick: bool, out: &mut impl Write) -
         "aird" => "every checksum holds",
         _ => "everything decodes (upstream Aird has no checksums)",
     };
-    let (spectra, chromatograms) = (index.spectra, index.chromatograms);
+    let spectra = index.spectra;
+    let chromatograms = index.chromatograms;
     writeln!(
         out,
         "{}: {checked}; {spectra} spectra, {chromatograms} chromatograms",

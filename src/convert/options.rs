@@ -182,7 +182,8 @@ impl Options {
         if self.original {
             self.validate_original(target, origin)?;
         }
-        let (to_aird, compat) = (target == OutputFormat::Aird, self.compat.is_some());
+        let to_aird = target == OutputFormat::Aird;
+        let compat = self.compat.is_some();
         let bounds = self.has_mz_error() || self.intensity_error.is_some();
         let is_window =
             |&(lower, upper): &(f64, f64)| 0.0 <= lower && lower < upper && upper.is_finite();

@@ -19,7 +19,8 @@ const NARROW_BITS: u32 = 56 - WEIGHT_BITS;
 
 /// When stepping reaches each state.
 const ARRIVALS: [u16; TOTAL_WEIGHT] = {
-    let (mut arrivals, mut step) = ([0; TOTAL_WEIGHT], 0);
+    let mut arrivals = [0; TOTAL_WEIGHT];
+    let mut step = 0;
     while step < TOTAL_WEIGHT {
         arrivals[step * SPREAD_STEP % TOTAL_WEIGHT] = step as u16;
         step += 1;

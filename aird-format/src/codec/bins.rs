@@ -265,7 +265,8 @@ fn weigh(counted: &[(Bin, u32)]) -> Vec<Bin> {
 
 pub fn write(out: &mut Vec<u8>, bins: &[Bin]) {
     out.put_count(bins.len());
-    let (mut next, mut bits) = (0, 0);
+    let mut next = 0;
+    let mut bits = 0;
     for bin in bins {
         let apart = bin.lowest() != next;
         out.put_varint(zigzag(i64::from(bin.bits) - bits) << 1 | u64::from(apart));
@@ -273,14 +274,16 @@ pub fn write(out: &mut Vec<u8>, bins: &[Bin]) {
             out.push(bin.prefix as u8);
         }
         out.put_count(usize::from(bin.weight));
-        (next, bits) = (bin.highest().wrapping_add(1), i64::from(bin.bits));
+        next = bin.highest().wrapping_add(1);
+        bits = i64::from(bin.bits);
     }
 }
 
 pub fn read(input: &mut Cursor) -> Result<Vec<Bin>> {
     let count = input.count(MAX_BINS, "a bin count")?;
     let mut bins = Vec::with_capacity(count);
-    let (mut next, mut bits) = (0i64, 0);
+    let mut next = 0i64;
+    let mut bits = 0;
     for _ in 0..count {
         let head = input.varint()?;
         bits = bounded(bits as i64 + unzigzag(head >> 1), 63, "a bin's width")?;

@@ -152,7 +152,8 @@ impl Form {
                     {
                         let cost = form.cost(&sample);
                         if cost < least {
-                            (best, least) = (form, cost);
+                            best = form;
+                            least = cost;
                         }
                     }
                 }

@@ -102,7 +102,8 @@ impl Candidate {
         }
         if let Some(histogram) = &self.histogram {
             let bins = histogram.bins();
-            let (mut coded, mut stream) = (Vec::new(), Vec::new());
+            let mut coded = Vec::new();
+            let mut stream = Vec::new();
             bins::write(&mut coded, &bins);
             let choices = vec![0; self.residuals.len()];
             ans::encode(

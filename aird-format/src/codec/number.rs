@@ -84,7 +84,8 @@ impl Style {
 
     /// Appends the magnitude of `value`, rounded exactly as C's `printf` does.
     pub fn print(self, out: &mut Vec<u8>, value: f64) {
-        let (decimals, digits) = (usize::from(self.0 & 31), usize::from(self.0 >> 5 & 31));
+        let decimals = usize::from(self.0 & 31);
+        let digits = usize::from(self.0 >> 5 & 31);
         let value = if value.is_finite() { value.abs() } else { 0.0 };
         // Writing to a vector cannot fail.
         let _ = if self.0 == 0 && value < 1e15 && value as u64 as f64 == value {

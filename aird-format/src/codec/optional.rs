@@ -34,7 +34,8 @@ pub struct Optional {
 
 impl Optional {
     pub fn read(input: &mut Cursor, rows: usize) -> Result<Self> {
-        let (mut counts, what) = ([0; REPEATED + 1], "a presence flag");
+        let mut counts = [0; REPEATED + 1];
+        let what = "a presence flag";
         Ok(Self {
             states: Choices::read(input, (rows, REPEATED), what, |state| state, &mut counts)?,
             stored: Floats::read(input, counts[STORED])?,

@@ -204,11 +204,9 @@ fn read_pages(
 ) -> Result<Vec<Page>> {
     let count = input.count(most, "the page count")?;
     let rows = integers::read_counts(input, count, PAGE_ROWS, "a page's row count")?;
-    let (locators, details, markup) = (
-        read_parts(input, count)?,
-        read_parts(input, count)?,
-        read_parts(input, count)?,
-    );
+    let locators = read_parts(input, count)?;
+    let details = read_parts(input, count)?;
+    let markup = read_parts(input, count)?;
     let mut total = 0;
     let page = |page: usize| {
         total += rows[page];

@@ -70,7 +70,8 @@ fn payload(part: &[u8]) -> Result<&[u8]> {
         .split_last_chunk()
         .filter(|(payload, _)| !payload.is_empty())
         .ok_or_else(|| Error::corrupt("it is too short to hold a checksum"))?;
-    let (stated, found) = (u32::from_le_bytes(*stated), crc32fast::hash(payload));
+    let stated = u32::from_le_bytes(*stated);
+    let found = crc32fast::hash(payload);
     // A fuzzer could not otherwise get any change past this point.
     if stated != found && !cfg!(fuzzing) {
         return Err(Error::corrupt(format!(

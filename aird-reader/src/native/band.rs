@@ -67,7 +67,8 @@ impl Native {
     }
 
     pub fn band(&self, stack: usize, number: usize) -> Result<Band<'_>> {
-        let (directory, decoding) = (self.directory(stack)?, self.recipe_of(stack)?);
+        let directory = self.directory(stack)?;
+        let decoding = self.recipe_of(stack)?;
         Ok(Band {
             file: self,
             list: self.list_of(stack),

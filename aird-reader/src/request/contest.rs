@@ -80,7 +80,8 @@ impl Track<'_> {
 
     /// Whether this track gives way to one that is ranked above it.
     pub fn yields_to(&self, better: &Self) -> bool {
-        let (own, other) = (self.hold, better.hold);
+        let own = self.hold;
+        let other = better.hold;
         let is_same_window = !self.breaks_ties && are_one_setting(own.bounds, other.bounds);
         let is_same_ion =
             own.is_own_ion && other.is_own_ion && !is_around(own.bounds, other.bounds);

@@ -229,7 +229,8 @@ fn holds_more_integers(bytes: &[u8], most: usize) -> bool {
     if bytes.len() * 2 <= most {
         return false;
     }
-    let (mut nibble, mut count) = (0, 0);
+    let mut nibble = 0;
+    let mut count = 0;
     while nibble < bytes.len() * 2 && count <= most {
         let head = usize::from(bytes[nibble / 2] >> (4 - nibble % 2 * 4) & 15);
         nibble += 9 - if head > 8 { head - 8 } else { head };

@@ -49,7 +49,8 @@ pub(crate) fn decode(text: &[u8], offset: u64) -> Result<Decoded<'_>> {
             ));
         }
         joined.extend_from_slice(digits);
-        let (width, room) = (digits.len(), lines.len() <= MOST_LINE_RUNS);
+        let width = digits.len();
+        let room = lines.len() <= MOST_LINE_RUNS;
         match lines.last_mut() {
             Some(line) if (line.width, line.separator) == (width, separator) => line.count += 1,
             _ if room => lines.push(Line {

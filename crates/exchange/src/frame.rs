@@ -168,7 +168,8 @@ impl Frame {
 
     /// Makes room for exactly `count` records of a kind, and says whether that changed anything.
     pub(crate) fn fit(&mut self, kind: RecordKind, count: usize) -> Result<bool> {
-        let (mut left, mut changed) = (count, false);
+        let mut left = count;
+        let mut changed = false;
         for part in &mut self.parts {
             if let Part::Records(held, count) = part
                 && *held == kind

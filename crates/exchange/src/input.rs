@@ -105,7 +105,8 @@ impl<'a> Input<'a> {
             )));
         }
         self.buffer.copy_within(self.start..self.end, 0);
-        (self.start, self.end) = (0, pending);
+        self.start = 0;
+        self.end = pending;
         // Growing steps keep the work linear for callers that look at a long tag afresh.
         let goal = pending + READ_BYTES.max(pending / 8);
         if self.buffer.len() < goal {

@@ -31,7 +31,8 @@ impl Header {
     /// Parses the text before the first scan.
     pub(crate) fn parse(text: &[u8]) -> Result<Self> {
         let charset = xml::declared_charset(text);
-        let (mut description, mut centroided) = (Description::default(), None);
+        let mut description = Description::default();
+        let mut centroided = None;
         let mut cursor = Cursor::new(text, 0);
         while let Some(tag) = cursor.next_tag()? {
             let model = match tag.name {

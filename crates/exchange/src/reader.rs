@@ -155,7 +155,8 @@ impl<'a> Reader<'a> {
             }
             consume(record)
         };
-        let (mut parsed, mut split) = (Vec::new(), first);
+        let mut parsed = Vec::new();
+        let mut split = first;
         loop {
             let (pieces, more) = split;
             let weight: usize = pieces.iter().map(|piece| piece.text.len()).sum();
@@ -216,7 +217,8 @@ impl<'a> Reader<'a> {
     fn split_batch(&mut self) -> (Vec<Piece>, Result<bool>) {
         let threads = rayon::current_num_threads();
         let enough = USUAL_BATCH_BYTES.min(threads * BYTES_PER_THREAD);
-        let (mut pieces, mut bytes) = (Vec::new(), 0);
+        let mut pieces = Vec::new();
+        let mut bytes = 0;
         while bytes < MOST_BATCH_BYTES && (bytes < enough || pieces.len() < threads) {
             let next = match &mut self.splitter {
                 Splitter::Xml(splitter) => splitter.next(&mut self.input, &mut self.frame),

@@ -144,7 +144,8 @@ impl<W: Write + Send> Writer<W> {
 
     /// Adds a record of either kind.
     pub fn push(&mut self, mut record: Record) -> Result<()> {
-        let (format, kind) = (self.renderer.format, record.kind());
+        let format = self.renderer.format;
+        let kind = record.kind();
         let points = record.points(&Precision::LOSSLESS);
         let mut lengths = points
             .others
@@ -205,7 +206,8 @@ impl<W: Write + Send> Writer<W> {
     }
 
     fn flush(&mut self) -> Result<()> {
-        let (jobs, previous) = (mem::take(&mut self.jobs), mem::take(&mut self.rendered));
+        let jobs = mem::take(&mut self.jobs);
+        let previous = mem::take(&mut self.rendered);
         self.job_values = 0;
         let (written, rendered) = rayon::join(
             || {

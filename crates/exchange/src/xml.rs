@@ -128,7 +128,8 @@ fn check_end(open: &[u8], end: &Tag) -> Result<()> {
     if open == end.qualified_name {
         return Ok(());
     }
-    let (open, found) = (excerpt(open), excerpt(end.qualified_name));
+    let open = excerpt(open);
+    let found = excerpt(end.qualified_name);
     Err(Error::corrupt(format!(
         "broken XML: found </{found}> where <{open}> is open"
     )))

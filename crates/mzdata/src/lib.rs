@@ -52,7 +52,8 @@ impl Reader {
     /// Wraps an open run, and reads its ids.
     pub fn new(run: Run) -> Result<Self> {
         let mut index = OffsetIndex::new("spectrum".to_owned());
-        let (mut parents, mut last_of_level) = (Vec::new(), [None; 256]);
+        let mut parents = Vec::new();
+        let mut last_of_level = [None; 256];
         for position in 0..run.len() {
             let meta = run.meta(position)?;
             let level = usize::from(meta.ms_level);

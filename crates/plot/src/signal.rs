@@ -14,7 +14,8 @@ pub fn is_profile(spectrum: &Spectrum) -> bool {
         return stated == Representation::Profile;
     }
     let evenly_spaced = |mz: &&[f64]| {
-        let (before, after) = (mz[1] - mz[0], mz[2] - mz[1]);
+        let before = mz[1] - mz[0];
+        let after = mz[2] - mz[1];
         before < 0.3 && (after - before).abs() < 0.1 * before
     };
     let even = spectrum.mz.windows(3).filter(evenly_spaced).count();

@@ -74,7 +74,8 @@ pub fn convert<'py>(
     progress: Option<Bound<'_, PyAny>>,
     options: Keywords<'_>,
 ) -> PyResult<Bound<'py, PyTuple>> {
-    let (threads, options) = (options.get("threads")?, self::options(&options)?);
+    let threads = options.get("threads")?;
+    let options = self::options(&options)?;
     let destination = match output {
         Some(folder) if folder.is_dir() => Destination::Folder(folder),
         Some(file) => Destination::File(file),

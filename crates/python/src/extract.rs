@@ -160,8 +160,9 @@ pub fn extract<'py>(
     let request = Request::new(reader, library, &options)?;
     let (traces, transitions, precursors, remarks) =
         parallel(py, options.get("threads")?, None, move |control| {
-            let (mut traces, mut transitions, mut precursors) =
-                (Traces::default(), Vec::new(), Vec::new());
+            let mut traces = Traces::default();
+            let mut transitions = Vec::new();
+            let mut precursors = Vec::new();
             let remarks = request.with_extraction(|extraction| {
                 extraction.for_each(|trace| {
                     traces.insert(transitions.len(), trace.rt, trace.intensity);

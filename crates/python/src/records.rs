@@ -114,9 +114,11 @@ fn named_arrays(
     py: Python<'_>,
     arrays: Vec<Array>,
 ) -> PyResult<(Bound<'_, PyDict>, Bound<'_, PyDict>)> {
-    let (values, terms) = (PyDict::new(py), PyDict::new(py));
+    let values = PyDict::new(py);
+    let terms = PyDict::new(py);
     for array in arrays {
-        let (mut name, mut number) = (array.name.clone(), 1);
+        let mut name = array.name.clone();
+        let mut number = 1;
         while values.contains(&name)? {
             number += 1;
             name = format!("{} ({number})", array.name);

@@ -163,7 +163,8 @@ impl State {
 }
 
 fn take_batch(requests: &mut impl Iterator<Item = Range<u64>>) -> Vec<Range<u64>> {
-    let (mut batch, mut bytes) = (Vec::new(), 0);
+    let mut batch = Vec::new();
+    let mut bytes = 0;
     while bytes < BATCH_BYTES
         && let Some(request) = requests.next()
     {
@@ -179,7 +180,8 @@ impl ByteSource for RemoteFile {
     }
 
     fn read(&self, range: Range<u64>) -> Result<Cow<'_, [u8]>> {
-        let (Range { start, end }, size) = (range, self.size());
+        let Range { start, end } = range;
+        let size = self.size();
         if start > end || end > size {
             let cause = format!("bytes {start} to {end} lie outside the file, which has {size}");
             return Err(Error::corrupt(cause).in_file(&self.name));

@@ -23,7 +23,8 @@ impl Curve {
         let mean = |value: &dyn Fn(f64, f64) -> f64| {
             points.iter().map(|&(x, y)| value(x, y)).sum::<f64>() / points.len() as f64
         };
-        let (mean_x, mean_y) = (mean(&|x, _| x), mean(&|_, y| y));
+        let mean_x = mean(&|x, _| x);
+        let mean_y = mean(&|_, y| y);
         let slope = mean(&|x, y| (x - mean_x) * (y - mean_y)) / mean(&|x, _| (x - mean_x).powi(2));
         if !slope.is_finite() || points.iter().all(|point| point.0 == points[0].0) {
             return Err(too_few());

@@ -93,7 +93,9 @@ impl Synthetic {
         let group = format!("{prefix}{}", precursor_id(peptide));
         let protein = number / PEPTIDES_PER_PROTEIN;
         for fragment in &peptide.fragments[..ASSAY_SIZE] {
-            let (mz, series, ordinal) = (fragment.mz, fragment.series, fragment.ordinal);
+            let mz = fragment.mz;
+            let series = fragment.series;
+            let ordinal = fragment.ordinal;
             let intensity = 10_000.0 * fragment.library_intensity;
             let fragment_charge = fragment.charge;
             let doubled = if fragment_charge == 2 { "^2" } else { "" };

@@ -84,7 +84,8 @@ impl Synthetic {
         W: Write + Send,
     {
         let batch = (BATCH_POINTS / (self.options.points + MARKUP_POINTS)).max(4);
-        let (mut offsets, mut tic) = (Vec::new(), Vec::new());
+        let mut offsets = Vec::new();
+        let mut tic = Vec::new();
         let mut ready: Vec<Rendered> = Vec::new();
         while offsets.len() < self.len() {
             let start = offsets.len() + ready.len();

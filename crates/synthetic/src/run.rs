@@ -81,7 +81,8 @@ impl Synthetic {
     }
 
     pub(crate) fn spectrum(&self, index: usize) -> Spectrum {
-        let (cycle, map) = (index / self.maps(), index % self.maps());
+        let cycle = index / self.maps();
+        let map = index % self.maps();
         let window = map.checked_sub(1).map(|window| self.windows[window]);
         let rt = self.minutes(index) * 60.0;
         let mut scan = Scan::new(&self.options, map, cycle);

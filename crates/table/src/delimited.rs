@@ -74,7 +74,8 @@ impl<'a> Delimited<'a> {
                 continue;
             }
             if last >= self.width {
-                let (cells, width) = (last + 1, self.width);
+                let cells = last + 1;
+                let width = self.width;
                 let cause = format!("has {cells} cells, but the table has {width} columns");
                 return Err(self.at_row(Error::corrupt(cause)));
             }

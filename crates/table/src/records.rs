@@ -48,7 +48,9 @@ impl Records {
 
     /// Moves to the next row; false at the end.
     pub fn advance(&mut self, source: &mut impl BufRead) -> Result<bool> {
-        let (mut read, mut written, mut cells) = (0, 0, 0);
+        let mut read = 0;
+        let mut written = 0;
+        let mut cells = 0;
         loop {
             let input = source.fill_buf()?;
             let at_end = input.is_empty();
@@ -56,7 +58,9 @@ impl Records {
                 self.parser
                     .read_record(input, &mut self.bytes[written..], &mut self.ends[cells..]);
             source.consume(taken);
-            (read, written, cells) = (read + taken, written + bytes, cells + ends);
+            read = read + taken;
+            written = written + bytes;
+            cells = cells + ends;
             if read > MAX_ROW_BYTES {
                 let cause = format!("is longer than {MAX_ROW_BYTES} bytes; is a quote left open?");
                 return Err(Error::limit(cause).at(format_args!("row {}", self.line + 1)));

@@ -165,7 +165,8 @@ fn declared(start: &[u8]) -> Option<&'static Encoding> {
 }
 
 fn guess(bytes: &[u8]) -> &'static Encoding {
-    let (mut valid, mut stray) = (0, 0);
+    let mut valid = 0;
+    let mut stray = 0;
     for chunk in bytes.utf8_chunks() {
         valid += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
         stray += chunk.invalid().len();

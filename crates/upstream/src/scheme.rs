@@ -96,7 +96,8 @@ impl Scheme {
                 ))
             })
         };
-        let (mz, intensity) = (compressor("mz")?, compressor("intensity")?);
+        let mz = compressor("mz")?;
+        let intensity = compressor("intensity")?;
         let floats = |name, base| {
             let codec = ByteCodec::from_name(name).ok_or_else(|| unknown_codec(intensity));
             codec.map(|codec| Intensities::Floats { codec, base })

@@ -84,7 +84,8 @@ impl Inputs {
 impl<T: Send + Sync + 'static> Input<T> {
     fn start<Raw: 'static>(name: &str, prepare: fn(Raw) -> Result<T>) -> (Self, Pending<Raw>) {
         let state = Arc::new(Mutex::new(State::Loading(None)));
-        let (for_progress, for_finish) = (state.clone(), state.clone());
+        let for_progress = state.clone();
+        let for_finish = state.clone();
         let pending = Pending {
             progress: Box::new(move |done| *lock(&for_progress) = State::Loading(Some(done))),
             finish: Box::new(move |outcome| {

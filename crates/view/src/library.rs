@@ -54,7 +54,8 @@ pub(crate) struct Library {
 impl Library {
     pub fn new(assays: Vec<Assay>) -> Self {
         let key = |assay: &Assay| {
-            let (bare, id) = (without_modifications(&assay.name), &assay.id);
+            let bare = without_modifications(&assay.name);
+            let id = &assay.id;
             format!("{bare}\n{}\n{id}\n{}", assay.name, assay.protein).to_lowercase()
         };
         Self {

@@ -53,7 +53,8 @@ fn style(template: &str) -> ProgressStyle {
 }
 
 pub fn sizes(input: u64, output: u64) -> String {
-    let (from, to) = (DecimalBytes(input), DecimalBytes(output));
+    let from = DecimalBytes(input);
+    let to = DecimalBytes(output);
     match input as f64 / output as f64 {
         _ if input == 0 || output == 0 => format!("{from} to {to}"),
         ratio @ 1.0.. => format!("{from} to {to} ({ratio:.2} times smaller)"),
@@ -63,7 +64,8 @@ pub fn sizes(input: u64, output: u64) -> String {
 
 pub fn summary(report: &Report, elapsed: Duration) -> String {
     let sizes = sizes(report.input_bytes, report.output_bytes);
-    let (output, seconds) = (report.output.display(), elapsed.as_secs_f64());
+    let output = report.output.display();
+    let seconds = elapsed.as_secs_f64();
     let mut parts = vec![format!("{output}: {sizes} in {seconds:.2} s")];
     match report.precision {
         // "Lossless" would promise what the warnings have just taken back.

@@ -20,7 +20,8 @@ pub struct Entry(u32);
 
 /// The part of an entry that follows from a state's rank alone.
 const OF_RANK: [u32; 2 * TOTAL_WEIGHT] = {
-    let (mut parts, mut rank) = ([0; 2 * TOTAL_WEIGHT], 1u32);
+    let mut parts = [0; 2 * TOTAL_WEIGHT];
+    let mut rank = 1u32;
     while (rank as usize) < parts.len() {
         let shift = WEIGHT_BITS - rank.ilog2();
         parts[rank as usize] = shift | shift << 8 | ((rank << shift) - TOTAL_WEIGHT as u32) << 12;
@@ -122,7 +123,8 @@ impl<'a> Decoder<'a> {
     /// The next values, each with the table `first_table` plus its choice.
     #[inline(always)]
     pub fn fill(&mut self, first_table: usize, choices: &[u8], values: &mut [i64]) {
-        let (mut choices, mut values) = (&choices[..values.len()], values);
+        let mut choices = &choices[..values.len()];
+        let mut values = values;
         let mut singly = STATES;
         while !values.is_empty() {
             self.states
@@ -134,7 +136,8 @@ impl<'a> Decoder<'a> {
             for (value, &choice) in values[done..end].iter_mut().zip(&choices[done..]) {
                 *value = self.next(first_table + usize::from(choice));
             }
-            (choices, values) = (&choices[end..], &mut values[end..]);
+            choices = &choices[end..];
+            values = &mut values[end..];
         }
     }
 

@@ -34,7 +34,8 @@ impl EncodeTable {
             state_biases[index] = first_state.wrapping_sub(weight) % TOTAL_WEIGHT as u32;
             let most = WEIGHT_BITS - weight.ilog2();
             let shift_bias = (most << THRESHOLD_BITS).wrapping_sub(weight << most);
-            let (a, b) = (cell(bin.lowest()), cell(bin.highest()));
+            let a = cell(bin.lowest());
+            let b = cell(bin.highest());
             table.steps[a.min(b)..=a.max(b)]
                 .fill(u32::from(bin.bits) | state_biases[index] << 6 | shift_bias << 16);
         }
@@ -107,7 +108,8 @@ impl BackwardWriter<'_> {
     fn encode(&mut self, state: &mut u32, table: &EncodeTable, cell: u16, value: u64) {
         let step = table.steps[usize::from(cell) % CELLS];
         let shift = state.wrapping_add_signed(step as i32 >> 16) >> THRESHOLD_BITS;
-        let (kept, bits) = (*state >> shift, step & 63);
+        let kept = *state >> shift;
+        let bits = step & 63;
         let shed = low_bits((*state).into(), shift);
         if bits <= NARROW_BITS {
             self.prepend(shed << bits | low_bits(value, bits), bits + shift);

@@ -48,10 +48,8 @@ pub(super) fn precursor_from(
         intensity,
         energy,
     ] = numbers;
-    let (charge, activation) = (
-        charge.map(|charge| charge as i32),
-        Some(activation).filter(|name| !name.is_empty()),
-    );
+    let charge = charge.map(|charge| charge as i32);
+    let activation = Some(activation).filter(|name| !name.is_empty());
     Precursor {
         target_mz,
         selected_mz,

@@ -56,7 +56,8 @@ pub(super) fn from_dictionary(bytes: &[u8], width: usize, limit: usize) -> Resul
     let field = |at: usize| usize::try_from(little_endian(bytes.get(at..at + 8)?)).ok();
     let (offset, distinct) = field(0).zip(field(8)).ok_or_else(bad)?;
     let table = bytes.get(16..offset).ok_or_else(bad)?;
-    let (indices, index_width) = (&bytes[offset..], index_width(distinct));
+    let indices = &bytes[offset..];
+    let index_width = index_width(distinct);
     if Some(table.len()) != distinct.checked_mul(width) || indices.len() % index_width != 0 {
         return Err(bad());
     }
@@ -85,7 +86,11 @@ macro_rules! predict_in {
         let chunks = $bytes.as_chunks_mut().0;
         let mut x: Vec<$float> = chunks.iter().map(|&c| <$float>::from_le_bytes(c)).collect();
         for i in 2..x.len() {
-            let (first, second, older, last, own) = (x[0], x[1], x[i - 2], x[i - 1], x[i]);
+            let first = x[0];
+            let second = x[1];
+            let older = x[i - 2];
+            let last = x[i - 1];
+            let own = x[i];
             let restore = |residual: $float| match $prediction {
                 Prediction::Delta => residual + last - first,
                 Prediction::Linear => residual + 2.0 * last - older - second,

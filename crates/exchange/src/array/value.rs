@@ -24,10 +24,8 @@ impl Slack {
         if stored.to_bits() == rounded.to_bits() {
             return true;
         }
-        let (slack, moved) = (
-            self.absolute + self.relative * stored.abs(),
-            (stored - rounded).abs(),
-        );
+        let slack = self.absolute + self.relative * stored.abs();
+        let moved = (stored - rounded).abs();
         slack > 0.0 && moved <= slack * (1.0 + 1e-6) && spacing() - moved > slack * (1.0 + 1e-6)
     }
 }
@@ -64,7 +62,8 @@ impl ValueType {
     }
 
     pub(crate) fn check_length(self, bytes: &[u8]) -> Result<()> {
-        let (length, width) = (bytes.len(), self.width());
+        let length = bytes.len();
+        let width = self.width();
         if length % width == 0 {
             return Ok(());
         }
@@ -147,7 +146,8 @@ impl ValueType {
 }
 
 fn half(bits: u16) -> f64 {
-    let (exponent, fraction) = (i32::from(bits >> 10 & 31), f64::from(bits & 1023));
+    let exponent = i32::from(bits >> 10 & 31);
+    let fraction = f64::from(bits & 1023);
     let magnitude = match exponent {
         0 => fraction * 2f64.powi(-24),
         31 if fraction == 0.0 => f64::INFINITY,

@@ -11,8 +11,10 @@ pub fn parse(text: &str, notation: &Notation) -> Result<(Vec<f64>, Vec<f64>)> {
     let grid = notation.grid()?;
     let mz_scale = power_of_ten(notation.mz_decimals);
     let intensity_scale = power_of_ten(notation.intensity_decimals);
-    let (mut mz, mut intensity) = (Vec::new(), Vec::new());
-    let (mut step, mut last) = (*grid.start(), 0);
+    let mut mz = Vec::new();
+    let mut intensity = Vec::new();
+    let mut step = *grid.start();
+    let mut last = 0;
     let mut rest = text.trim_start_matches('\u{feff}').trim_start();
     loop {
         let offset = text.len() - rest.len();

@@ -26,7 +26,8 @@ pub fn write(mz: &[f64], intensity: &[f64], notation: &Notation) -> Result<Strin
 
     let base = notation.base;
     let mut text = String::new();
-    let (mut next_step, mut last) = (*grid.start(), 0);
+    let mut next_step = *grid.start();
+    let mut last = 0;
     for group in peaks.chunk_by(|a, b| a.0 == b.0) {
         let step = group[0].0;
         if step > next_step {
@@ -41,7 +42,8 @@ pub fn write(mz: &[f64], intensity: &[f64], notation: &Notation) -> Result<Strin
         } else {
             push_item(&mut text, '|', value, base);
         }
-        (next_step, last) = (step + 1, value);
+        next_step = step + 1;
+        last = value;
     }
     if notation.last_mz.is_some() && next_step <= *grid.end() {
         push_item(&mut text, '#', grid.end() + 1 - next_step, base);

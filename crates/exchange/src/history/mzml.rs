@@ -111,7 +111,8 @@ impl<'a> Survey<'a> {
     }
 
     fn software(&self, id: &str) -> String {
-        let (number, name) = (1000799, "custom unreleased software tool");
+        let number = 1000799;
+        let name = "custom unreleased software tool";
         let version = format!("version=\"{VERSION}\"");
         if self.is_version_1_0 {
             let term = self.term("softwareParam", number, name, &version);

@@ -55,9 +55,11 @@ fn read_lines(
             position,
         ));
     }
-    let (mut meta, mut peaks, mut markup) =
-        (MetaBuilder::new(header), Peaks::default(), Vec::new());
-    let (mut position, mut last_count) = (0, 0..0);
+    let mut meta = MetaBuilder::new(header);
+    let mut peaks = Peaks::default();
+    let mut markup = Vec::new();
+    let mut position = 0;
+    let mut last_count = 0..0;
     while let Some(line) = lines(&text[position..]).next() {
         match classify(line) {
             Line::Other => {
@@ -102,7 +104,9 @@ impl Peaks {
         let run = || lines(&piece.text[start..]).take_while(|line| classify(line) == Line::Other);
         let sample: Vec<Peak> = run().take(SAMPLE_LINES).map_while(Peak::parse).collect();
         let rule = Rule::of(&sample);
-        let (first, mut exceptions, mut spelled) = (self.mz.len(), Vec::new(), Vec::new());
+        let first = self.mz.len();
+        let mut exceptions = Vec::new();
+        let mut spelled = Vec::new();
         for line in run() {
             let Some((peak, rule)) = Peak::parse(line).zip(rule.as_ref()) else {
                 let cause = format!(

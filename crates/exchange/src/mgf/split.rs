@@ -18,7 +18,9 @@ impl Splitter {
         input: &mut Input,
         frame: &mut FrameBuilder,
     ) -> Result<Option<Piece>> {
-        let (mut length, mut begun, mut more) = (0, false, true);
+        let mut length = 0;
+        let mut begun = false;
+        let mut more = true;
         let position = frame.records();
         loop {
             let text = input.pending();

@@ -29,7 +29,8 @@ impl Header {
             groups: HashMap::new(),
         };
         let mut cursor = Cursor::new(text, 0);
-        let (mut group, mut instrument_depth) = (None, None);
+        let mut group = None;
+        let mut instrument_depth = None;
         while let Some(tag) = cursor.next_tag()? {
             let attribute = |name| cursor.attribute(name).map(|value| unescape(value, charset));
             let filled = |name| attribute(name).filter(|value| !value.is_empty());

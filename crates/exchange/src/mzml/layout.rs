@@ -73,7 +73,8 @@ impl<'a> Layout<'a> {
             _ => return Err(cursor.error(0, "a record has no start tag")),
         };
         let mut scopes = vec![Scope::Record];
-        let (mut precursors, mut expanded) = (0, 0);
+        let mut precursors = 0;
+        let mut expanded = 0;
         while let Some(tag) = cursor.next_tag()? {
             if tag.kind == Kind::End {
                 scopes.pop();

@@ -200,11 +200,12 @@ impl PrecursorBuilder {
             let target = precursor.window().map(|window| window.target);
             let target =
                 target.unwrap_or_else(|| *precursor.target_mz.insert((lower + upper) / 2.0));
-            (precursor.lower_offset, precursor.upper_offset) =
-                (Some(target - lower), Some(upper - target));
+            precursor.lower_offset = Some(target - lower);
+            precursor.upper_offset = Some(upper - target);
         } else {
             let half = self.width.map(|width| width / 2.0);
-            (precursor.lower_offset, precursor.upper_offset) = (half, half);
+            precursor.lower_offset = half;
+            precursor.upper_offset = half;
         }
         precursor
     }

@@ -104,7 +104,8 @@ impl<'a> Restorer<'a> {
         let Some(slot) = Slot::parse(content)? else {
             return self.keep_whole(array, source);
         };
-        let (points, count) = (self.points, self.points.x.len());
+        let points = self.points;
+        let count = self.points.x.len();
         self.edits
             .restore_length(self.markup, &array.own_length, count, points.exact);
         let (values, slack) = match slot.role {

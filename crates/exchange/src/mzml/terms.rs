@@ -88,7 +88,8 @@ pub(super) fn kind<'a>(params: &[Param<'a>]) -> Option<Param<'a>> {
 /// Collects every term, since older files state Numpress and zlib apart.
 pub(super) fn encoding(params: &[Param], is_empty: bool) -> Result<Encoding> {
     let mut value = None;
-    let (mut transform, mut compression) = (Transform::None, Compression::None);
+    let mut transform = Transform::None;
+    let mut compression = Compression::None;
     let mut conflict = false;
     for param in params.iter().filter(|param| !param.is_user) {
         if let Some(known) = VALUE_TYPES.iter().find(|known| known.0 == param.term) {
@@ -132,7 +133,8 @@ pub(super) fn encoding(params: &[Param], is_empty: bool) -> Result<Encoding> {
 }
 
 fn refuse(param: &Param, reason: &str) -> Error {
-    let (accession, name) = (excerpt(param.accession), excerpt(param.name));
+    let accession = excerpt(param.accession);
+    let name = excerpt(param.name);
     Error::unsupported(format!("{accession} ({name}) {reason}"))
 }
 

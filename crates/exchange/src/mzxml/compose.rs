@@ -42,7 +42,8 @@ pub(crate) fn frame(outline: &Outline) -> Vec<u8> {
             escape(model)
         )
     });
-    let (instrument, version) = (instrument.unwrap_or_default(), env!("CARGO_PKG_VERSION"));
+    let instrument = instrument.unwrap_or_default();
+    let version = env!("CARGO_PKG_VERSION");
     let records = mark(RecordKind::Spectrum, outline.spectra);
     // The schema wants forty characters, whether the hash is known or not.
     let sha1 = outline

@@ -144,7 +144,8 @@ pub(super) fn split_pairs(values: &[f64]) -> Result<(Vec<f64>, Vec<f64>)> {
 
 /// In a ruler, -1 announces a first m/z and a step for the intensities that follow.
 pub(super) fn unroll_ruler(mut values: &[f64]) -> Result<(Vec<f64>, Vec<f64>)> {
-    let (mut mz, mut intensity) = (Vec::new(), Vec::new());
+    let mut mz = Vec::new();
+    let mut intensity = Vec::new();
     while !values.is_empty() {
         let [-1.0, first, step, rest @ ..] = values else {
             return Err(Error::corrupt("an m/z ruler lacks its start and step"));

@@ -144,7 +144,8 @@ impl Scan<'_> {
 
     fn keep(&mut self, kind: Content, values: Vec<f64>, header: &Header) -> Result<Role> {
         let spectrum = &mut self.spectrum;
-        let (has_mz, has_intensity) = (!spectrum.mz.is_empty(), !spectrum.intensity.is_empty());
+        let has_mz = !spectrum.mz.is_empty();
+        let has_intensity = !spectrum.intensity.is_empty();
         match kind {
             Content::Mz if !has_mz => spectrum.mz = values,
             Content::Intensity if !has_intensity => spectrum.intensity = values,

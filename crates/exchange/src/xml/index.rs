@@ -178,7 +178,8 @@ fn namespaces<'a>(cursor: &Cursor<'a>) -> Vec<(&'a [u8], Vec<u8>)> {
 }
 
 fn last_end(text: &[u8]) -> Result<Option<Tag<'_>>> {
-    let (mut cursor, mut last) = (Cursor::new(text, 0), None);
+    let mut cursor = Cursor::new(text, 0);
+    let mut last = None;
     while let Some(tag) = cursor.next_tag()? {
         last = Some(tag).filter(|tag| tag.kind != Kind::Start);
     }
@@ -205,7 +206,8 @@ pub(crate) fn restate_counts(
 ) -> Result<()> {
     for part in &mut frame.parts {
         let Part::Text(text) = part else { continue };
-        let (mut cursor, mut edits) = (Cursor::new(text, 0), Edits::default());
+        let mut cursor = Cursor::new(text, 0);
+        let mut edits = Edits::default();
         while let Some(tag) = cursor.next_tag()? {
             let (attribute, count) = match tag.name {
                 b"spectrumList" => ("count", spectra),

@@ -73,7 +73,8 @@ impl Splitter {
     ) -> Result<Option<(RecordKind, usize)>> {
         let mut position = 0;
         loop {
-            let (text, base) = (input.pending(), input.offset());
+            let text = input.pending();
+            let base = input.offset();
             position = next_bracket(text, position);
             let located = |error| at_byte(error, base, position);
             let Some(name) = Tag::parse_name(text, position).map_err(located)? else {
@@ -191,7 +192,8 @@ impl Splitter {
             _ => {}
         }
         if self.open.is_empty() {
-            (self.root_closed, self.index_start) = (true, None);
+            self.root_closed = true;
+            self.index_start = None;
         }
         Ok(())
     }
@@ -201,7 +203,8 @@ impl Splitter {
     fn find_end(&self, input: &mut Input, start: usize) -> Result<usize> {
         let mut position = start;
         loop {
-            let (text, base) = (input.pending(), input.offset());
+            let text = input.pending();
+            let base = input.offset();
             position = next_bracket(text, position);
             let located = |error| at_byte(error, base, position);
             let mut tag = Tag::parse_name(text, position).map_err(located)?;

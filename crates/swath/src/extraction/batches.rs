@@ -109,7 +109,8 @@ impl Extraction<'_> {
             .iter()
             .flat_map(|group| self.cuts(group))
             .peekable();
-        let (mut ready, mut next) = (Wave::default(), Wave::default());
+        let mut ready = Wave::default();
+        let mut next = Wave::default();
         loop {
             next.cuts.clear();
             while next.cuts.len() < rayon::current_num_threads()
@@ -135,13 +136,15 @@ impl Extraction<'_> {
     fn cuts<'a>(&self, group: &'a Group) -> impl Iterator<Item = Cut<'a>> {
         let mut start = 0;
         std::iter::from_fn(move || {
-            let (mut end, mut length) = (start, 0);
+            let mut end = start;
+            let mut length = 0;
             for job in &group.jobs[start..] {
                 let rows = group.rows_of(job).len();
                 if length > 0 && length + rows + (end - start) * JOB_VALUES > self.batch_values {
                     break;
                 }
-                (end, length) = (end + 1, length + rows);
+                end = end + 1;
+                length = length + rows;
             }
             let jobs = mem::replace(&mut start, end)..end;
             (!jobs.is_empty()).then_some(Cut {

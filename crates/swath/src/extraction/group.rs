@@ -48,7 +48,8 @@ pub(crate) struct Group {
 
 impl Group {
     pub fn new(series: Series) -> Result<Self> {
-        let (times, counts) = (series.rt(), series.point_counts());
+        let times = series.rt();
+        let counts = series.point_counts();
         let mut rows: Vec<usize> = (0..series.len()).filter(|&row| counts[row] > 0).collect();
         if let Some(&row) = rows.iter().find(|&&row| !times[row].is_finite()) {
             let place = format!("spectrum {}", series.indices()[row]);

@@ -75,7 +75,8 @@ impl Visitor for Parser<'_> {
             }
             "Transition" => {
                 self.transition.id = element.text("id")?.into();
-                (self.transition.detecting, self.transition.quantifying) = (true, true);
+                self.transition.detecting = true;
+                self.transition.quantifying = true;
                 self.precursor.id = element.text("peptideRef")?.into();
                 if self.precursor.id.is_empty() {
                     self.precursor.id = element.text("compoundRef")?.into();
@@ -148,10 +149,8 @@ impl Parser<'_> {
     }
 
     fn add_transition(&mut self) -> Result<()> {
-        let (transition, own) = (
-            mem::take(&mut self.transition),
-            mem::take(&mut self.precursor),
-        );
+        let transition = mem::take(&mut self.transition);
+        let own = mem::take(&mut self.precursor);
         let place = format!("transition {:?}", transition.id);
         let analyte = match self.analytes.get(&own.id) {
             Some(analyte) => analyte,

@@ -25,7 +25,8 @@ pub const BETWEEN_LISTS: &str = r#"      </spectrumList>
 pub const AFTER_LISTS: &str = "      </chromatogramList>\n    </run>\n  </mzML>\n";
 
 pub fn header(run: &Synthetic) -> String {
-    let (count, version) = (run.len(), env!("CARGO_PKG_VERSION"));
+    let count = run.len();
+    let version = env!("CARGO_PKG_VERSION");
     let sample = run.description().sample.unwrap_or_default();
     format!(
         r#"<?xml version="1.0" encoding="utf-8"?>
@@ -71,7 +72,10 @@ pub fn header(run: &Synthetic) -> String {
 
 pub fn spectrum(run: &Synthetic, spectrum: &Spectrum) -> String {
     let meta = &spectrum.meta;
-    let (index, id, level, points) = (meta.index, &meta.id, meta.ms_level, spectrum.mz.len());
+    let index = meta.index;
+    let id = &meta.id;
+    let level = meta.ms_level;
+    let points = spectrum.mz.len();
     let kind = match level {
         1 => r#"accession="MS:1000579" name="MS1 spectrum""#,
         _ => r#"accession="MS:1000580" name="MSn spectrum""#,

@@ -72,7 +72,8 @@ pub(super) fn read(
     if has_filler(count, delta) && take(4)? != [0; 4] {
         return Err(count_mismatch());
     }
-    let (done, last) = (values.len(), last(values));
+    let done = values.len();
+    let last = last(values);
     varint::read(bytes, count - done, values)?;
     if delta {
         sum_after(last, &mut values[done..]);

@@ -22,13 +22,15 @@ pub(super) fn write(values: &[u32], out: &mut Vec<u8>) {
 /// Appends `count` values, which must be all that `bytes` holds.
 pub(super) fn read(bytes: &[u8], count: usize, values: &mut Vec<u32>) -> Result<()> {
     let end = values.len() + count;
-    let (mut value, mut shift) = (0u64, 0);
+    let mut value = 0u64;
+    let mut shift = 0;
     for &byte in bytes {
         value |= u64::from(byte & !MARK) << shift;
         shift += 7;
         if byte & MARK != 0 && values.len() < end {
             values.push(u32::try_from(value).map_err(|_| count_mismatch())?);
-            (value, shift) = (0, 0);
+            value = 0;
+            shift = 0;
         } else if byte & MARK != 0 || shift > 28 {
             return Err(count_mismatch());
         }

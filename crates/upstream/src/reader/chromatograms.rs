@@ -48,7 +48,8 @@ impl Chromatograms {
         };
         // Only writers that list a codec for times obey the list here.
         if let Some((time, intensity)) = index.compressor("rt").zip(index.compressor("intensity")) {
-            (all.time, all.intensity) = (Scaled::of(time)?, Scaled::of(intensity)?);
+            all.time = Scaled::of(time)?;
+            all.intensity = Scaled::of(intensity)?;
         }
         let count = list.rts.len();
         if count > MAX_RECORDS {

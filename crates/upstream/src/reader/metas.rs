@@ -22,7 +22,8 @@ pub(super) fn in_run_order(
         _ => 1.0,
     };
     for (number, block) in blocks.iter().enumerate() {
-        let (windows, spectra) = (block.range_list.len(), block.rts.len());
+        let windows = block.range_list.len();
+        let spectra = block.rts.len();
         if windows > 1 && windows != spectra {
             return Err(Error::corrupt(format!(
                 "block {number}: the index has {windows} windows for {spectra} spectra"

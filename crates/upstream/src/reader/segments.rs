@@ -51,7 +51,8 @@ impl Extent {
     }
 
     pub fn claim(&mut self, range: Range<u64>) -> Result<Range<u64>> {
-        let (Range { start, end }, size) = (range, self.size);
+        let Range { start, end } = range;
+        let size = self.size;
         if start > end || end > size {
             return Err(mismatch(Error::corrupt(format!(
                 "it speaks of bytes {start} to {end}, and the file has {size}"
@@ -116,7 +117,8 @@ pub(super) fn locate(
         starts.sort_unstable();
         starts
     });
-    let (mut units, mut places) = (Vec::new(), Vec::with_capacity(count));
+    let mut units = Vec::new();
+    let mut places = Vec::with_capacity(count);
     for (number, block) in blocks.iter().enumerate() {
         let stacked = !block.tags.is_empty();
         let depth = if stacked { 1 << digit } else { 1 };
@@ -187,7 +189,8 @@ fn absolute_edges(
     starts: &[u64],
     extent: &mut Extent,
 ) -> Result<[u64; 5]> {
-    let (mz, intensity) = (block.mzs[position], block.ints[position]);
+    let mz = block.mzs[position];
+    let intensity = block.ints[position];
     let next = starts.get(starts.partition_point(|&start| start < intensity));
     let end = next.copied().unwrap_or(extent.size);
     extent.claim(mz..intensity)?;

@@ -121,7 +121,8 @@ impl BlockWriter<'_> {
         losses: &mut Losses,
     ) -> Result<()> {
         for points in spectra.iter_mut().filter(|points| points.mz.is_empty()) {
-            (points.mz, points.intensity) = (vec![0], vec![0]);
+            points.mz = vec![0];
+            points.intensity = vec![0];
             losses.padded += 1;
         }
         let (mz, intensity): (Vec<&[i32]>, Vec<&[i32]>) = spectra

@@ -7,7 +7,8 @@ pub(super) fn fixed_point(what: &str, value: f64, scale: u32) -> Result<i32> {
     if (0.0..=f64::from(i32::MAX)).contains(&scaled) {
         return Ok(scaled as i32);
     }
-    let (largest, decimals) = (f64::from(i32::MAX) / f64::from(scale), scale.ilog10());
+    let largest = f64::from(i32::MAX) / f64::from(scale);
+    let decimals = scale.ilog10();
     let range = format!("0 to {largest} at {decimals} decimals");
     Err(cannot_hold(what, value, range))
 }

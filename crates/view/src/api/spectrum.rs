@@ -39,7 +39,8 @@ pub(crate) fn spectrum(inputs: &Inputs, query: SpectrumQuery) -> Result<Vec<u8>>
     let spectrum = open.run.spectrum(query.index)?;
     let meta = &spectrum.meta;
     let place = open.place_of(meta);
-    let (mut before, mut after) = (None, None);
+    let mut before = None;
+    let mut after = None;
     if let Some((block, row)) = place {
         let indices = open.block(block)?.indices();
         before = row.checked_sub(1).map(|row| indices[row]);

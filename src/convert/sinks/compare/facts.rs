@@ -143,7 +143,8 @@ impl Facts<'_> {
             self.charge(stored.charge, original.charge)?;
             self.own_to_format("precursor intensity", stored.intensity, original.intensity)?;
             self.number("collision energy", stored.energy, original.energy)?;
-            let (stored, original) = (stored.activation.as_deref(), original.activation.as_deref());
+            let stored = stored.activation.as_deref();
+            let original = original.activation.as_deref();
             let mut methods = stored.iter().chain(&original);
             if methods.all(|method| COMMON_METHODS.contains(method)) {
                 self.exact("activation", stored, original)?;
@@ -228,7 +229,8 @@ impl Facts<'_> {
             return Ok(());
         }
         // As text, NaN equals itself.
-        let (stored, original) = (shown(stored), shown(original));
+        let stored = shown(stored);
+        let original = shown(original);
         if stored == original {
             return Ok(());
         }

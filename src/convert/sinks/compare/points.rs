@@ -118,7 +118,8 @@ fn kept_points(stored: &Spectrum, original: &Spectrum, precision: &Precision) ->
     // A faint point is gone if an earlier conversion rounded it to zero.
     let is_faint = |at: usize| original.intensity[at].abs() <= precision.dropped_intensity;
     let matches = |stored_at: usize, at: usize| {
-        let (mz, intensity) = (original.mz[at], original.intensity[at]);
+        let mz = original.mz[at];
+        let intensity = original.intensity[at];
         stored_at < stored.mz.len()
             && is_within(stored.mz[stored_at], mz, precision.mz_bound(mz))
             && is_within(

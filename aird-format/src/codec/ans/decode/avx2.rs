@@ -23,7 +23,8 @@ pub fn vectors(
     // SAFETY: the types have one size, and any bits are valid in both.
     let [mut front, mut back, mut third, mut fourth]: [__m256i; 4] =
         unsafe { transmute(decoder.states) };
-    let (mut position, mut done) = (decoder.position, 0);
+    let mut position = decoder.position;
+    let mut done = 0;
     let mut tail = [0; 2 * WINDOW];
     for (choices, values) in choices
         .as_chunks::<ROUND>()
@@ -38,10 +39,8 @@ pub fn vectors(
             &tail
         });
         let choices = choices.as_chunks::<LANES>().0;
-        let (first, second) = (
-            Entries::gather(tables, choices[0], front),
-            Entries::gather(tables, choices[1], back),
-        );
+        let first = Entries::gather(tables, choices[0], front);
+        let second = Entries::gather(tables, choices[1], back);
         let too_wide = _mm256_cmpgt_epi32(
             _mm256_max_epi32(first.lengths, second.lengths),
             _mm256_set1_epi32(32),
@@ -131,10 +130,8 @@ impl Entries {
             _mm256_sub_epi32(ends, self.lengths),
             _mm256_set1_epi32(start as i32 % 8),
         );
-        let (words, offsets) = (
-            _mm256_srli_epi32::<5>(starts),
-            _mm256_and_si256(starts, _mm256_set1_epi32(31)),
-        );
+        let words = _mm256_srli_epi32::<5>(starts);
+        let offsets = _mm256_and_si256(starts, _mm256_set1_epi32(31));
         let window = &bytes[start / 8..][..WINDOW];
         // SAFETY: each load takes 32 of the window's 36 bytes, and needs no alignment.
         let (lower, upper) = unsafe {
@@ -165,10 +162,8 @@ impl Entries {
             low_bits(field, self.bits),
         );
         let high = _mm256_srav_epi32(prefixes, _mm256_sub_epi32(_mm256_set1_epi32(32), self.bits));
-        let (even, odd) = (
-            _mm256_unpacklo_epi32(low, high),
-            _mm256_unpackhi_epi32(low, high),
-        );
+        let even = _mm256_unpacklo_epi32(low, high);
+        let odd = _mm256_unpackhi_epi32(low, high);
         let halves = [
             _mm256_permute2x128_si256::<0x20>(even, odd),
             _mm256_permute2x128_si256::<0x31>(even, odd),

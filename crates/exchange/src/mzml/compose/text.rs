@@ -44,12 +44,15 @@ impl Text {
     }
 
     pub(super) fn term(&mut self, accession: &str, name: &str, value: &str, unit: Unit) {
-        let (accession, name, value) = (escape(accession), escape(name), escape(value));
+        let accession = escape(accession);
+        let name = escape(name);
+        let value = escape(value);
         self.line(format_args!(
             r#"<cvParam cvRef="MS" accession="{accession}" name="{name}" value="{value}""#
         ));
         if let Some((accession, name)) = unit {
-            let (vocabulary, accession) = (&accession[..2], escape(accession));
+            let vocabulary = &accession[..2];
+            let accession = escape(accession);
             self.append(format_args!(
                 r#" unitCvRef="{vocabulary}" unitAccession="{accession}""#
             ));

@@ -74,7 +74,8 @@ fn columns_covered(times: &[f64], view: Range<f64>, width: usize) -> Vec<Range<u
         let at = sorted.partition_point(|&other| other < time);
         let before = at.checked_sub(1).map(|at| time - sorted[at]);
         let after = sorted.get(at + 1).map(|next| next - time);
-        let (first, end) = (edge(time - half(before)), edge(time + half(after)));
+        let first = edge(time - half(before));
+        let end = edge(time + half(after));
         if !(view.start..=view.end).contains(&time) {
             return first..end;
         }
