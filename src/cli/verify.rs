@@ -162,11 +162,12 @@ fn describe(found: &Comparison, bounds: &Precision, out: &mut impl Write) -> io:
             found.not_compared.join(", ")
         )?;
     }
-    match found.same_markup {
-        true => writeln!(out, "markup: the source's"),
-        false => writeln!(
+    if found.same_markup {
+        writeln!(out, "markup: the source's")
+    } else {
+        writeln!(
             out,
             "markup: not this source's, so export will not return its text"
-        ),
+        )
     }
 }

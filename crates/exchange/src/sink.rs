@@ -22,9 +22,10 @@ enum Stream<W: Write> {
 impl<W: Write> Sink<W> {
     pub(crate) fn new(output: W, wide: Option<Wide>, hash: bool, gzip: bool) -> Self {
         Self {
-            output: match gzip {
-                true => Stream::Gzip(Box::new(GzEncoder::new(output, Compression::new(3)))),
-                false => Stream::Plain(output),
+            output: if gzip {
+                Stream::Gzip(Box::new(GzEncoder::new(output, Compression::new(3))))
+            } else {
+                Stream::Plain(output)
             },
             wide,
             offset: 0,

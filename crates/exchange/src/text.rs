@@ -113,9 +113,10 @@ impl Wide {
         let unit = |at: usize| {
             let bytes = bytes.get(at..at + self.unit_bytes)?.iter();
             let shift_in = |unit, byte: &u8| unit << 8 | u32::from(*byte);
-            Some(match self.big_endian {
-                true => bytes.fold(0, shift_in),
-                false => bytes.rfold(0, shift_in),
+            Some(if self.big_endian {
+                bytes.fold(0, shift_in)
+            } else {
+                bytes.rfold(0, shift_in)
             })
         };
         let mut at = 0;

@@ -183,24 +183,23 @@ fn arrays(axis: DataArray, intensity: &[f64], further: &[Array]) -> BinaryArrayM
     }
     arrays.add(axis);
     arrays.add(
-        match intensity
+        if intensity
             .iter()
             .all(|&value| f64::from(value as f32) == value)
         {
-            true => {
-                let bytes = intensity
-                    .iter()
-                    .flat_map(|&value| (value as f32).to_le_bytes())
-                    .collect();
-                let mut narrow = DataArray::wrap(
-                    &ArrayType::IntensityArray,
-                    BinaryDataArrayType::Float32,
-                    bytes,
-                );
-                narrow.unit = Unit::DetectorCounts;
-                narrow
-            }
-            false => array(&ArrayType::IntensityArray, intensity, Unit::DetectorCounts),
+            let bytes = intensity
+                .iter()
+                .flat_map(|&value| (value as f32).to_le_bytes())
+                .collect();
+            let mut narrow = DataArray::wrap(
+                &ArrayType::IntensityArray,
+                BinaryDataArrayType::Float32,
+                bytes,
+            );
+            narrow.unit = Unit::DetectorCounts;
+            narrow
+        } else {
+            array(&ArrayType::IntensityArray, intensity, Unit::DetectorCounts)
         },
     );
     arrays

@@ -66,9 +66,10 @@ impl Chart<'_> {
             let place = |point: &(f64, f64)| (x.position(point.0), y.position(point.1));
             let points: Vec<Point> = series.points.iter().map(place).collect();
             // A line through one point would be invisible.
-            let lines = match self.sticks || points.len() < 2 {
-                true => signal::thin_sticks(&points, y.position(0.0)),
-                false => vec![signal::thin_line(&points)],
+            let lines = if self.sticks || points.len() < 2 {
+                signal::thin_sticks(&points, y.position(0.0))
+            } else {
+                vec![signal::thin_line(&points)]
             };
             drawn.extend(lines.iter().flatten());
             scene.stroke(lines, pen(number));

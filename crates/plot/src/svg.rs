@@ -58,9 +58,10 @@ fn text_element(text: &Text) -> String {
         Anchor::Middle => "middle",
         Anchor::End => "end",
     };
-    let turn = match text.upwards {
-        true => format!(" transform=\"rotate(-90 {x:.2} {y:.2})\""),
-        false => String::new(),
+    let turn = if text.upwards {
+        format!(" transform=\"rotate(-90 {x:.2} {y:.2})\"")
+    } else {
+        String::new()
     };
     let content = text
         .content

@@ -33,9 +33,10 @@ impl<'py> Keywords<'py> {
         };
         value.extract().map(Some).map_err(|error: T::Error| {
             let (py, error): (_, PyErr) = (value.py(), error.into());
-            match error.is_instance_of::<PyOverflowError>(py) {
-                true => PyValueError::new_err(format!("{name}: {value} is out of range")),
-                false => PyTypeError::new_err(format!("{name}: {}", error.value(py))),
+            if error.is_instance_of::<PyOverflowError>(py) {
+                PyValueError::new_err(format!("{name}: {value} is out of range"))
+            } else {
+                PyTypeError::new_err(format!("{name}: {}", error.value(py)))
             }
         })
     }

@@ -34,9 +34,10 @@ fn briefly<T: Send + 'static>(
     is_remote: bool,
     work: impl FnOnce() -> Result<T> + Send + 'static,
 ) -> PyResult<T> {
-    match is_remote {
-        true => interruptible(py, None, |_| work()),
-        false => py.detach(work).or_raise(),
+    if is_remote {
+        interruptible(py, None, |_| work())
+    } else {
+        py.detach(work).or_raise()
     }
 }
 

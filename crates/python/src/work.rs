@@ -30,9 +30,10 @@ pub struct Control {
 impl Control {
     /// Fails once the caller has given up.
     pub fn check(&self) -> Result<()> {
-        match self.stopped.load(Ordering::Relaxed) {
-            true => Err(Error::new(ErrorKind::Interrupted, "stopped")),
-            false => Ok(()),
+        if self.stopped.load(Ordering::Relaxed) {
+            Err(Error::new(ErrorKind::Interrupted, "stopped"))
+        } else {
+            Ok(())
         }
     }
 

@@ -96,9 +96,10 @@ impl Cache {
         for hole in self.holes(start..start + bytes.len() as u64) {
             let part = &bytes[(hole.start - start) as usize..(hole.end - start) as usize];
             // A slice would keep its whole buffer alive, uncounted.
-            let bytes = match part.len() == bytes.len() {
-                true => bytes.clone(),
-                false => Bytes::copy_from_slice(part),
+            let bytes = if part.len() == bytes.len() {
+                bytes.clone()
+            } else {
+                Bytes::copy_from_slice(part)
             };
             self.clock += 1;
             self.used += bytes.len() + OVERHEAD;

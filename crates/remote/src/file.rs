@@ -120,9 +120,10 @@ impl RemoteFile {
         let mut state = self.state();
         let streak = state.cache.streak_before(hole.start);
         let ahead = if streak < MIN_STREAK { 0 } else { streak };
-        let likely = match hole.end > tail {
-            true => hole.start.min(tail)..size,
-            false => hole.start..size.min(hole.end.saturating_add(ahead.min(MAX_READ_AHEAD))),
+        let likely = if hole.end > tail {
+            hole.start.min(tail)..size
+        } else {
+            hole.start..size.min(hole.end.saturating_add(ahead.min(MAX_READ_AHEAD)))
         };
         let mut wanted = state.take_announced(hole.start);
         wanted.push(likely);

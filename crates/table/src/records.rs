@@ -58,9 +58,9 @@ impl Records {
                 self.parser
                     .read_record(input, &mut self.bytes[written..], &mut self.ends[cells..]);
             source.consume(taken);
-            read = read + taken;
-            written = written + bytes;
-            cells = cells + ends;
+            read += taken;
+            written += bytes;
+            cells += ends;
             if read > MAX_ROW_BYTES {
                 let cause = format!("is longer than {MAX_ROW_BYTES} bytes; is a quote left open?");
                 return Err(Error::limit(cause).at(format_args!("row {}", self.line + 1)));

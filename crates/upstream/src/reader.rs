@@ -99,9 +99,10 @@ impl Reader {
         };
         let mut outcome = Ok(());
         for unit in [last, &filled[filled.len() / 2], &filled[0]] {
-            outcome = match unit.stacked {
-                true => self.decode_stack(unit).map(drop),
-                false => self.decode_single(unit).map(drop),
+            outcome = if unit.stacked {
+                self.decode_stack(unit).map(drop)
+            } else {
+                self.decode_single(unit).map(drop)
             };
             if outcome.is_ok() == extent.is_exact() {
                 break;

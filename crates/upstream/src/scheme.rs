@@ -147,9 +147,10 @@ fn unknown_codec(compressor: &Compressor) -> Error {
         "the {} codec {:.80} {}",
         compressor.target,
         names.join("+").escape_debug().to_string(),
-        match of_2_2 {
-            true => "of AirdPro 2.2 is undocumented and cannot be read",
-            false => "is not one that this release can read",
+        if of_2_2 {
+            "of AirdPro 2.2 is undocumented and cannot be read"
+        } else {
+            "is not one that this release can read"
         }
     ))
 }

@@ -108,9 +108,10 @@ fn short_names(paths: &[PathBuf]) -> Vec<String> {
     };
     let shortest = |path: &String| {
         let shared = |other: &String| other != path && name_of(other) == name_of(path);
-        match whole.iter().any(shared) {
-            true => path.clone(),
-            false => name_of(path),
+        if whole.iter().any(shared) {
+            path.clone()
+        } else {
+            name_of(path)
         }
     };
     whole.iter().map(shortest).collect()

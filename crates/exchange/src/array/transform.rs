@@ -58,7 +58,9 @@ pub(super) fn from_dictionary(bytes: &[u8], width: usize, limit: usize) -> Resul
     let table = bytes.get(16..offset).ok_or_else(bad)?;
     let indices = &bytes[offset..];
     let index_width = index_width(distinct);
-    if Some(table.len()) != distinct.checked_mul(width) || indices.len() % index_width != 0 {
+    if Some(table.len()) != distinct.checked_mul(width)
+        || !indices.len().is_multiple_of(index_width)
+    {
         return Err(bad());
     }
     let length = indices.len() / index_width * width;

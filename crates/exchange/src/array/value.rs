@@ -64,7 +64,7 @@ impl ValueType {
     pub(crate) fn check_length(self, bytes: &[u8]) -> Result<()> {
         let length = bytes.len();
         let width = self.width();
-        if length % width == 0 {
+        if length.is_multiple_of(width) {
             return Ok(());
         }
         Err(Error::corrupt(format!(

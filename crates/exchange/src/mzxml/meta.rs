@@ -46,9 +46,12 @@ pub(super) fn scan(
         .attribute("centroided")
         .and_then(boolean)
         .or(header.centroided);
-    meta.representation = centroided.map(|centroided| match centroided {
-        true => Representation::Centroid,
-        false => Representation::Profile,
+    meta.representation = centroided.map(|centroided| {
+        if centroided {
+            Representation::Centroid
+        } else {
+            Representation::Profile
+        }
     });
     (meta, value("collisionEnergy"))
 }

@@ -143,8 +143,8 @@ impl Extraction<'_> {
                 if length > 0 && length + rows + (end - start) * JOB_VALUES > self.batch_values {
                     break;
                 }
-                end = end + 1;
-                length = length + rows;
+                end += 1;
+                length += rows;
             }
             let jobs = mem::replace(&mut start, end)..end;
             (!jobs.is_empty()).then_some(Cut {

@@ -77,9 +77,10 @@ impl Group {
     /// The rows that are read for a job, empty ones included.
     pub fn rows_of(&self, job: &Job) -> Range<usize> {
         let points = job.points();
-        match self.in_run_order {
-            true => self.rows[points.start]..self.rows[points.end - 1] + 1,
-            false => 0..self.series.len(),
+        if self.in_run_order {
+            self.rows[points.start]..self.rows[points.end - 1] + 1
+        } else {
+            0..self.series.len()
         }
     }
 

@@ -164,9 +164,12 @@ impl Schema {
         }
         let select = |table: &str, columns: &str| {
             let alias = &table[..1];
-            let column = |name: &str| match self.has(table, name) {
-                true => format!("{alias}.{name} AS {alias}_{name}"),
-                false => format!("NULL AS {alias}_{name}"),
+            let column = |name: &str| {
+                if self.has(table, name) {
+                    format!("{alias}.{name} AS {alias}_{name}")
+                } else {
+                    format!("NULL AS {alias}_{name}")
+                }
             };
             columns
                 .split(' ')

@@ -65,9 +65,10 @@ impl BlockWriter<'_> {
                 self.describe(index, points, &mut block, losses);
                 losses.add(&points.losses);
             }
-            match stacked {
-                true => self.write_stack(spectra, &mut block, sink, losses)?,
-                false => self.write_singly(&spectra, &mut block, sink, losses)?,
+            if stacked {
+                self.write_stack(spectra, &mut block, sink, losses)?
+            } else {
+                self.write_singly(&spectra, &mut block, sink, losses)?
             }
             if sink.offset - block.start_ptr > MAX_BLOCK_BYTES {
                 return Err(Error::limit(format!(

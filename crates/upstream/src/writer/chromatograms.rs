@@ -33,9 +33,10 @@ pub(super) fn write(
             .into_iter()
             .fold(latest, f64::max);
     }
-    let (unit, seconds_per_unit) = match latest * TIME_SCALE <= f64::from(i32::MAX) {
-        true => ("second", 1.0),
-        false => ("minute", 60.0),
+    let (unit, seconds_per_unit) = if latest * TIME_SCALE <= f64::from(i32::MAX) {
+        ("second", 1.0)
+    } else {
+        ("minute", 60.0)
     };
     index.features += &format!("{TIME_UNIT_FEATURE}:{unit};");
     index.rt_unit = unit.to_owned();

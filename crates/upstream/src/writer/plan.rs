@@ -169,12 +169,13 @@ impl Plan {
             Layout::Aird2 => "",
             Layout::StackZdpd => "polarity, activation, base peaks, ",
         };
-        warnings.push(match mrm {
-            true => "isolation aside, the source's metadata is left out".to_owned(),
-            false => format!(
+        warnings.push(if mrm {
+            "isolation aside, the source's metadata is left out".to_owned()
+        } else {
+            format!(
                 "native ids, selected ions, {also}and most other metadata are left out; \
-                 a precursor is known by its isolation window"
-            ),
+             a precursor is known by its isolation window"
+            )
         });
         warnings
     }
@@ -196,9 +197,10 @@ fn classify(by_window: &[Group], metas: &[SpectrumMeta]) -> Acquisition {
     }
     windows.sort_by(|a, b| a.mz.total_cmp(&b.mz));
     let adjoins = |pair: &&[Window]| pair[1].start - pair[0].end < 0.5;
-    match 2 * windows.windows(2).filter(adjoins).count() >= windows.len() {
-        true => Acquisition::Dia,
-        false => Acquisition::Prm,
+    if 2 * windows.windows(2).filter(adjoins).count() >= windows.len() {
+        Acquisition::Dia
+    } else {
+        Acquisition::Prm
     }
 }
 

@@ -71,9 +71,10 @@ impl Quantizer {
             drop_zeros: options.drop_zeros,
             mobility: has_mobility.then(|| Dictionary {
                 dictionary: survey.mobilities.into_iter().rev().collect(),
-                unit: match survey.drift_times {
-                    true => "millisecond",
-                    false => "volt-second per square centimeter",
+                unit: if survey.drift_times {
+                    "millisecond"
+                } else {
+                    "volt-second per square centimeter"
                 },
             }),
         }

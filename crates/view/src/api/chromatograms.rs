@@ -73,15 +73,17 @@ pub(crate) fn traces(inputs: &Inputs, query: TracesQuery) -> Result<Vec<u8>> {
     overlay(inputs, notes, |file, open| {
         let mut bundles = Vec::new();
         for meta in &wanted {
-            let index = match file == query.file {
-                true => Some(meta.index),
-                false => counterpart(open.chromatograms()?, meta),
+            let index = if file == query.file {
+                Some(meta.index)
+            } else {
+                counterpart(open.chromatograms()?, meta)
             };
             bundles.extend(index.map(|i| read(open, i, &meta.id)).transpose()?);
         }
-        match bundles.is_empty() {
-            true => Err(Error::not_found("has no such chromatogram")),
-            false => Ok(bundles),
+        if bundles.is_empty() {
+            Err(Error::not_found("has no such chromatogram"))
+        } else {
+            Ok(bundles)
         }
     })
 }

@@ -148,9 +148,10 @@ fn xml_id(text: &str) -> String {
         "export",
     ]
     .contains(&&*id);
-    match id.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') && !taken {
-        true => id,
-        false => format!("_{id}"),
+    if id.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') && !taken {
+        id
+    } else {
+        format!("_{id}")
     }
 }
 

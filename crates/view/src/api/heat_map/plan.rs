@@ -80,9 +80,10 @@ fn columns_covered(times: &[f64], view: Range<f64>, width: usize) -> Vec<Range<u
             return first..end;
         }
         let own = (column_at(time) as usize).min(width - 1);
-        match first < end {
-            true => first..end,
-            false => own..own + 1,
+        if first < end {
+            first..end
+        } else {
+            own..own + 1
         }
     };
     times.iter().map(covered).collect()
