@@ -11,9 +11,9 @@ use crate::{
 
 /// About two million points: deeper stacks of such large spectra gain nothing.
 const STACK_VALUES: usize = 6 << 20;
-/// About four million points, or 60 MB. With many windows the largest open stack is closed early,
+/// About three million points, or 50 MB. With many windows the largest open stack is closed early,
 /// which costs little size: points are predicted only within a band.
-const OPEN_VALUES: usize = 11 << 20;
+const OPEN_VALUES: usize = 9 << 20;
 const OPEN_STACKS: usize = 1 << 14;
 
 /// The open stack of each block and kind of spectrum.
