@@ -75,6 +75,9 @@ def test_times_can_be_shown_and_saved_in_minutes(page, show):
     page.locator("#go-to").press("Enter")
     page.wait_for_url("**spectrum=*")
     assert shown_index(page) == min(source.ms1, key=lambda scan: abs(scan.rt - 90)).index
+    page.locator("#scans [name=ms_level]").fill("2")
+    page.locator("#scans [name=rt]").fill("1:70s")
+    assert listed(page) == [scan.index for scan in source.ms2 if 60 <= scan.rt <= 70]
 
 
 def test_unlike_scans_are_offered_apart(page, viewer, tmp_path):
@@ -84,5 +87,5 @@ def test_unlike_scans_are_offered_apart(page, viewer, tmp_path):
     settle(page)
     labels = page.locator("#xic-block option").all_text_contents()
     assert len(labels) == 7 and len(set(labels)) == 7
-    page.locator("#xic-block").select_option(label="MS1, -45 V, ITMS")
+    page.locator("#xic-block").select_option(label="MS1 (+), -45 V, ITMS")
     assert column(Plot(page, "xic").table(), "intensity").tolist() == [3, 10, 17]

@@ -103,6 +103,8 @@ export function scanTable() {
     section.hidden = !run?.spectra;
     if (!run?.spectra) return;
     const filters = Object.fromEntries(fields.map((read) => read()));
+    // A bare number is in the unit on show, as in "Go to".
+    filters.rt = filters.rt.replace(/[\d.](?=\s*(:|$))/g, `$&${timeUnit().symbol}`);
     loader.want(
       urlOf("scans", { file: run.file, page: state.integer("scans-page") ?? 0, ...filters }),
     );
