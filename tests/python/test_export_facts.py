@@ -1,9 +1,8 @@
 """What an export carries to another format, what it warns of, and what it says of itself."""
 
 import hashlib
-import re
-
 import json
+import re
 
 import judges
 import pyopenms
