@@ -19,6 +19,8 @@ const PAGE_PRECURSORS: usize = 1 << 16;
 /// Closed stacks and pages wait until there is work for every core, and go in waves of this size.
 const WAVE_VALUES: usize = 12 << 20;
 const WAVE_PAGES: usize = 8;
+/// Encoding this much of chromatograms takes tens of MB, so the last spectra make room first.
+const LONG_CHROMATOGRAM_VALUES: usize = 1 << 18;
 
 /// Takes spectra one at a time and writes an Aird file, in memory that does not grow with the run.
 pub struct Writer<W> {
@@ -184,9 +186,11 @@ impl<W: Write + Send> Writer<W> {
         record::within(self.run_markup.len(), MAX_MARKUP_BYTES, "bytes of markup")
             .map_err(|error| error.at("the run's header"))?;
         self.close_spectrum_page();
+        if self.chromatograms.values >= LONG_CHROMATOGRAM_VALUES {
+            self.write_all_stacks()?;
+        }
         self.close_chromatogram_page();
-        self.lanes.close_all();
-        self.write()?;
+        self.write_all_stacks()?;
         self.index.blocks = self.blocks.list;
         let sink = self.file.finish(&mut self.index, &self.run_markup)?;
         Ok((sink, self.index))
@@ -286,6 +290,11 @@ impl<W: Write + Send> Writer<W> {
         } else {
             Ok(())
         }
+    }
+
+    fn write_all_stacks(&mut self) -> Result<()> {
+        self.lanes.close_all();
+        self.write()
     }
 
     fn write(&mut self) -> Result<()> {

@@ -277,6 +277,27 @@ fn metadata_markup_and_chromatograms_come_back() {
 }
 
 #[test]
+fn a_long_chromatogram_and_the_spectra_before_it_come_back() {
+    let source = samples::spectra(KINDS[0], 20, 50, 1);
+    let times: Vec<f64> = (0..100_000).map(|at| f64::from(at) * 0.04).collect();
+    let currents = times.iter().map(|time| time.sin().abs() * 1e6).collect();
+    let chromatogram = Chromatogram::new(ChromatogramMeta::default(), times, currents);
+    let mut writer = Writer::new(Vec::new(), options(Precision::LOSSLESS, 256)).unwrap();
+    for spectrum in &source {
+        writer.push(spectrum.clone()).unwrap();
+    }
+    writer
+        .push_chromatogram(chromatogram.clone(), Vec::new())
+        .unwrap();
+    let run = Run::from_bytes(writer.finish().unwrap().0).unwrap();
+
+    assert!(run.verify().unwrap().is_empty());
+    assert!(run.chromatogram(0).unwrap() == chromatogram);
+    let read = run.records().map(|record| bits(&record.unwrap().0));
+    assert!(read.eq(source.iter().map(bits)));
+}
+
+#[test]
 fn a_missing_tic_and_base_peak_are_worked_out() {
     let run = stored(
         &[Spectrum::new(
