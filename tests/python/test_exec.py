@@ -109,7 +109,8 @@ def test_openms_reports_the_same(launcher, source, study, tmp_path):
     file_info = judges.tool("FileInfo")
 
     def report(*arguments):
-        lines = run(arguments, env=env).stdout.splitlines()
+        # Its lines of progress depend on the clock.
+        lines = run([*arguments, "-no_progress"], env=env).stdout.splitlines()
         return [line for line in lines if not re.search("run.mzML|took |Memory usage", line)]
 
     for flags, sign in [(["-i"], "Found a valid indexed mzML"), (["-s", "-c"], "spectra: 80")]:
