@@ -79,7 +79,8 @@ pub fn pick_peaks_within(rt: &[f64], intensity: &[f64], times: Interval) -> Vec<
         ..rt.partition_point(|&time| time <= times.high);
     let profile = Profile::focused(smoothed, focus);
     let noise = noise::deviation(intensity);
-    let noise_range = noise::range(intensity, &profile);
+    let noise_range = noise::range(intensity, noise, &profile);
+    let lowest = profile.lowest();
 
     let mut peaks = Vec::new();
     for hill in profile.hills(noise_range) {
@@ -89,7 +90,7 @@ pub fn pick_peaks_within(rt: &[f64], intensity: &[f64], times: Interval) -> Vec<
             continue;
         }
         let points = bounds(&profile, &hill, &bridged);
-        let is_flat = profile.rise(hill.top) <= noise_range;
+        let is_flat = profile.rise(hill.top, lowest) <= noise_range;
         if is_flat || is_spike(&bridged[points.clone()], profile.baseline(), noise) {
             continue;
         }

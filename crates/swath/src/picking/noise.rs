@@ -30,9 +30,9 @@ pub fn deviation(intensity: &[f64]) -> f64 {
     }
 }
 
-/// The most that a hill can stand out by noise alone.
-pub fn range(intensity: &[f64], profile: &Profile) -> f64 {
-    let scatter = RANGE_IN_DEVIATIONS * deviation(intensity);
+/// The most that a hill can stand out by noise alone, given the trace's [`deviation`].
+pub fn range(intensity: &[f64], deviation: f64, profile: &Profile) -> f64 {
+    let scatter = RANGE_IN_DEVIATIONS * deviation;
     scatter
         .max(blip_height(intensity))
         .max(ripple_range(intensity, profile))

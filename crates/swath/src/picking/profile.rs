@@ -88,9 +88,14 @@ impl Profile {
         self.values[point] - self.baseline
     }
 
-    /// How far a point lies above the lowest of all, which even a trace with no baseline shows.
-    pub fn rise(&self, point: usize) -> f64 {
-        self.values[point] - self.values.iter().copied().fold(f64::INFINITY, f64::min)
+    /// The lowest of all values, which even a trace with no baseline shows.
+    pub fn lowest(&self) -> f64 {
+        self.values.iter().copied().fold(f64::INFINITY, f64::min)
+    }
+
+    /// How far a point lies above `floor`.
+    pub fn rise(&self, point: usize, floor: f64) -> f64 {
+        self.values[point] - floor
     }
 
     /// Those of all the maxima, however small.
